@@ -1,0 +1,5 @@
+import sys
+
+from confkit.cli.main import main
+
+sys.exit(main())

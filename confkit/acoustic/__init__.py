@@ -1,0 +1,1 @@
+"""Models of what landmarks and frames sound like."""

@@ -1,0 +1,1 @@
+"""Estimators that turn columns of measures into one score."""

@@ -1,0 +1,1 @@
+"""Alignment with references, and metrics over scores and labels."""

@@ -1,0 +1,1 @@
+"""From samples to MFCCs, landmarks and boundary observations."""

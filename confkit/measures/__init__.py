@@ -1,0 +1,1 @@
+"""Confidence measures: from evidence to named columns."""

@@ -1,0 +1,77 @@
+"""Words, phones and hypotheses. Times are in seconds and scores are natural logarithms."""
+
+from dataclasses import dataclass
+
+from confkit.records.arrays import Bools, Floats, Ints
+
+EPSILON = "<eps>"
+SILENCE_WORD = "<sil>"
+UNKNOWN_WORD = "<unk>"
+SENTENCE_START = "<s>"
+SENTENCE_END = "</s>"
+NON_WORDS = frozenset({EPSILON, SILENCE_WORD, UNKNOWN_WORD, SENTENCE_START, SENTENCE_END})
+
+SILENCE_PHONE = "SIL"
+UNKNOWN_PHONE = "SPN"
+
+
+def base_phone(phone: str) -> str:
+    """A phone without its stress mark: AH for AH0."""
+    return phone.rstrip("012") or phone
+
+
+@dataclass(frozen=True, slots=True)
+class Phone:
+    """A segment between two transition landmarks. Its neighbours share those two landmarks."""
+
+    label: str
+    start: float
+    end: float
+    first_landmark: int
+    last_landmark: int
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A hypothesised word, with as much as its recogniser tells of it."""
+
+    text: str
+    start: float | None = None
+    end: float | None = None
+    confidence: float | None = None
+    acoustic: float | None = None
+    language: float | None = None
+    phones: tuple[Phone, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class LandmarkPath:
+    """The boundary class that one hypothesis gives to each landmark of the utterance."""
+
+    classes: Ints
+    is_internal: Bools
+    log_likelihood: Floats  # log p(x | class), by the Gaussian mixtures
+    log_prior: Floats  # log P(class)
+    search_score: Floats  # the acoustic score that the search used, less that of the landmark's best class
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """One word string for an utterance."""
+
+    words: tuple[Word, ...]  # real words only
+    acoustic: float | None = None  # unscaled; confkit's own is normalised by the catch-all model
+    language: float | None = None
+    total: float | None = None  # what the search maximised: scaled acoustic + language + penalties
+    fillers: tuple[Word, ...] = ()  # silences and unknown words
+    path: LandmarkPath | None = None
+
+    @property
+    def text(self) -> tuple[str, ...]:
+        return tuple(word.text for word in self.words)
+
+    @property
+    def phones(self) -> tuple[Phone, ...]:
+        """Every phone segment in time order, those of the fillers too."""
+        segments = (phone for word in self.words + self.fillers for phone in word.phones)
+        return tuple(sorted(segments, key=lambda phone: phone.first_landmark))

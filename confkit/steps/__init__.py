@@ -1,0 +1,1 @@
+"""The Python side of each script in steps/, local/ and utils/."""

@@ -1,0 +1,1 @@
+"""Training procedures that put the parts together."""

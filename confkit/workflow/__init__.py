@@ -1,0 +1,1 @@
+"""Running recipe steps: stamps, parallel jobs and locks."""
