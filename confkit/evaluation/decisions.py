@@ -1,0 +1,103 @@
+"""Accepting and rejecting at a threshold, and choosing the threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from confkit.evaluation.tally import Tally, checked, entropy
+from confkit.records.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The 2 × 2 table of Williams and Renals (1999), whose equations the properties name."""
+
+    correct_accepted: int
+    correct_rejected: int
+    wrong_accepted: int
+    wrong_rejected: int
+
+    @property
+    def total(self) -> int:
+        return self.correct_accepted + self.correct_rejected + self.wrong_accepted + self.wrong_rejected
+
+    @property
+    def error_rate(self) -> float | None:
+        """The unconditional error rate, UER (equation 1)."""
+        return _share(self.correct_rejected + self.wrong_accepted, self.total)
+
+    @property
+    def type_one_error(self) -> float | None:
+        """P(rejected | correct): the false-rejection rate (equation 2)."""
+        return _share(self.correct_rejected, self.correct_accepted + self.correct_rejected)
+
+    @property
+    def type_two_error(self) -> float | None:
+        """P(accepted | wrong): the false-alarm rate (equation 3)."""
+        return _share(self.wrong_accepted, self.wrong_accepted + self.wrong_rejected)
+
+    @property
+    def precision(self) -> float | None:
+        """P(correct | accepted)."""
+        return _share(self.correct_accepted, self.correct_accepted + self.wrong_accepted)
+
+    @property
+    def rejected(self) -> float | None:
+        return _share(self.correct_rejected + self.wrong_rejected, self.total)
+
+    @property
+    def mutual_information(self) -> float | None:
+        """I(Z; A) in bits, between being correct and being accepted (equation 4)."""
+        return float(self._information()[0]) if self.total else None
+
+    @property
+    def efficiency(self) -> float | None:
+        """I(Z; A) / H(A) (equation 5)."""
+        return _share(*map(float, self._information())) if self.total else None
+
+    def _information(self) -> tuple[Floats, Floats]:
+        cells = self.correct_accepted, self.correct_rejected, self.wrong_accepted, self.wrong_rejected
+        return information(*np.array(cells, float))
+
+
+def information(
+    correct_accepted: Floats, correct_rejected: Floats, wrong_accepted: Floats, wrong_rejected: Floats
+) -> tuple[Floats, Floats]:
+    """I(Z; A) and H(A), in bits."""
+    truth = entropy(correct_accepted + correct_rejected, wrong_accepted + wrong_rejected)
+    action = entropy(correct_accepted + wrong_accepted, correct_rejected + wrong_rejected)
+    joint = entropy(correct_accepted, correct_rejected, wrong_accepted, wrong_rejected)
+    return np.maximum(truth + action - joint, 0), action
+
+
+def decide(scores: ArrayLike, labels: ArrayLike, threshold: float) -> Decisions:
+    """Accept each word whose score is at or above the threshold."""
+    values, is_correct = checked(scores, labels)
+    return Decisions(*np.bincount(2 * ~is_correct + (values < threshold), minlength=4).tolist())
+
+
+def threshold_for_minimum_error(scores: ArrayLike, labels: ArrayLike) -> float | None:
+    """The lowest threshold that makes the fewest wrong decisions."""
+    tally = Tally.of(scores, labels)
+    gain = tally.correct_accepted - tally.wrong_accepted
+    return float(tally.thresholds[gain == gain.max()][-1]) if tally.total else None
+
+
+def threshold_for_precision(scores: ArrayLike, labels: ArrayLike, precision: float) -> float | None:
+    """The lowest threshold at which this share of the accepted words is correct; None if none reaches it."""
+    tally = Tally.of(scores, labels)
+    reached = tally.correct_accepted[1:] / (tally.correct_accepted + tally.wrong_accepted)[1:] >= precision
+    return float(tally.thresholds[1:][reached][-1]) if reached.any() else None
+
+
+def threshold_for_false_rejection(scores: ArrayLike, labels: ArrayLike, rate: float) -> float | None:
+    """The highest threshold that rejects at most this share of the correct words."""
+    tally = Tally.of(scores, labels)
+    if not tally.total_correct:
+        return None
+    return float(tally.thresholds[np.argmax(1 - tally.detection <= rate + 1e-12)])
+
+
+def _share(part: float, whole: float) -> float | None:
+    return part / whole if whole else None

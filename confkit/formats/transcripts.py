@@ -1,0 +1,99 @@
+"""Writing scored words as CTM, JSON and Praat TextGrid."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from confkit.records.transcript import Word
+
+UNTIMED_WORD_SECONDS = 0.01  # CTM and TextGrid need times, so words without any get token ones
+SMALLEST_CONFIDENCE = 1e-6  # six decimals must not round a doubt into a certainty
+
+
+def format_ctm(name: str, words: Sequence[Word], channel: str = "1") -> str:
+    """One line a word: id, channel, start, duration, word and, if it has one, confidence."""
+    lines = []
+    for word, (start, end) in zip(words, word_spans(words), strict=True):
+        confidence = "" if word.confidence is None else f" {_rounded(word.confidence):.6f}"
+        start, end = round(start, 3), round(end, 3)
+        lines.append(
+            f"{field(name)} {channel} {start:.3f} {end - start:.3f} {field(word.text)}{confidence}\n"
+        )
+    return "".join(lines)
+
+
+def format_json(name: str, words: Sequence[Word], **more: Any) -> str:
+    """One line: the id, the text, any further values, and the words. What is unknown is null."""
+    entries = [
+        {
+            "word": word.text,
+            "start": None if word.start is None else round(word.start, 3),
+            "end": None if word.end is None else round(word.end, 3),
+            "confidence": None if word.confidence is None else _rounded(word.confidence),
+        }
+        for word in words
+    ]
+    document = {"id": name, "text": " ".join(word.text for word in words), **more, "words": entries}
+    return json.dumps(document, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def format_textgrid(words: Sequence[Word], duration: float | None = None) -> str:
+    """Praat's long text form, with tiers for the words, their confidences and any phones."""
+    spans = word_spans(words)
+    scores = ["" if word.confidence is None else f"{word.confidence:.3f}" for word in words]
+    tiers = {
+        "words": _intervals([(*span, word.text) for span, word in zip(spans, words, strict=True)]),
+        "confidence": _intervals([(*span, score) for span, score in zip(spans, scores, strict=True)]),
+    }
+    if phones := [(phone.start, phone.end, phone.label) for word in words for phone in word.phones]:
+        tiers["phones"] = _intervals(phones)
+    end = max(round(duration or 0, 3), 0.001, *(tier[-1][1] for tier in tiers.values() if tier))
+    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {end}"]
+    lines += ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
+    for number, (title, intervals) in enumerate(tiers.items(), start=1):
+        if (reached := intervals[-1][1] if intervals else 0) < end:
+            intervals.append((reached, end, ""))
+        lines += [f"    item [{number}]:", '        class = "IntervalTier"', f'        name = "{title}"']
+        lines += ["        xmin = 0", f"        xmax = {end}", f"        intervals: size = {len(intervals)}"]
+        for index, (left, right, text) in enumerate(intervals, start=1):
+            quoted = text.replace('"', '""')
+            lines += [f"        intervals [{index}]:", f"            xmin = {left}"]
+            lines += [f"            xmax = {right}", f'            text = "{quoted}"']
+    return "\n".join(lines) + "\n"
+
+
+def word_spans(words: Sequence[Word]) -> list[tuple[float, float]]:
+    """Each word's start and end. A word without times follows the one before it, and ends by the next."""
+    limits, limit = [], float("inf")
+    for word in reversed(words):
+        limits.append(limit)
+        limit = limit if word.start is None else word.start
+    spans, reached = [], 0.0
+    for word, limit in zip(words, reversed(limits), strict=True):
+        start = min(reached, limit) if word.start is None else word.start
+        reached = max(start, min(start + UNTIMED_WORD_SECONDS, limit) if word.end is None else word.end)
+        spans.append((start, reached))
+    return spans
+
+
+def field(text: str) -> str:
+    """Text as one field of a line."""
+    return "_".join(text.split()) or "_"
+
+
+def _rounded(confidence: float) -> float:
+    if 0 < confidence < 1:
+        confidence = min(max(confidence, SMALLEST_CONFIDENCE), 1 - SMALLEST_CONFIDENCE)
+    return round(float(confidence), 6)
+
+
+def _intervals(spans: Sequence[tuple[float, float, str]]) -> list[tuple[float, float, str]]:
+    """Praat wants a tier's intervals to follow each other without gap or overlap, and none to be empty."""
+    intervals, reached = [], 0.0
+    for start, end, text in spans:
+        if (start := round(float(start), 3)) > reached:
+            intervals.append((reached, start, ""))
+        start = max(start, reached)
+        reached = round(max(float(end), start + 0.001), 3)
+        intervals.append((start, reached, text))
+    return intervals
