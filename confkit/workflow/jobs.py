@@ -29,6 +29,14 @@ class Job:
         return items[self.number - 1 :: self.count]
 
 
+def parse_share(text: str) -> Job:
+    """Read an option's `K/N`: the Kth of N shares."""
+    number, _, count = text.partition("/")
+    if not (number.isdecimal() and count.isdecimal() and 1 <= int(number) <= int(count)):
+        raise InputError(f"expected K/N with K from 1 to N, such as 2/4, not '{text}'")
+    return Job(int(number), int(count))
+
+
 @dataclass(frozen=True)
 class Jobs:
     """Where and how widely a step's jobs run."""

@@ -1,0 +1,71 @@
+"""The probability of word strings under a word automaton."""
+
+import bisect
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from confkit.records.automaton import WordAutomaton
+from confkit.records.transcript import UNKNOWN_WORD
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How well a language model fits a text."""
+
+    words: int
+    unknown_words: int
+    impossible_sentences: int  # those that a strict grammar rules out
+    perplexity: float | None  # over the known words and the ends of the possible sentences
+
+
+class AutomatonScorer:
+    """Walks an automaton word by word. A word that it does not know is read as <unk>."""
+
+    def __init__(self, automaton: WordAutomaton) -> None:
+        self.automaton = automaton
+        self.numbers = {word: number for number, word in enumerate(automaton.words)}
+
+    def step(self, state: int, word: str) -> tuple[float, int, int]:
+        """The word's log probability (-inf if impossible), the next state, and the number of back-offs."""
+        automaton = self.automaton
+        number = self.numbers.get(word, self.numbers.get(UNKNOWN_WORD, -1))
+        weight, backoffs = 0.0, 0
+        while True:
+            end = automaton.first_arc[state + 1]
+            arc = bisect.bisect_left(automaton.arc_word, number, automaton.first_arc[state], end)
+            if arc < end and automaton.arc_word[arc] == number:
+                return weight + float(automaton.arc_weight[arc]), int(automaton.arc_target[arc]), backoffs
+            if automaton.backoff_state[state] < 0:
+                return -math.inf, state, backoffs
+            weight += float(automaton.backoff_weight[state])
+            state, backoffs = int(automaton.backoff_state[state]), backoffs + 1
+
+    def word_scores(self, words: Iterable[str]) -> list[float]:
+        """The natural log probability of each word, and last that of the sentence's end."""
+        scores, state = [], self.automaton.start
+        for word in words:
+            weight, state, _ = self.step(state, word)
+            scores.append(weight)
+        return [*scores, float(self.automaton.final_weight[state])]
+
+    def score(self, words: Iterable[str]) -> float:
+        """The natural log probability of a whole sentence."""
+        return sum(self.word_scores(words))
+
+    def coverage(self, sentences: Iterable[Sequence[str]]) -> Coverage:
+        words = unknown = impossible = 0
+        counted: list[float] = []
+        for sentence in sentences:
+            known = [word in self.numbers and word != UNKNOWN_WORD for word in sentence]
+            scores = [
+                s for s, counts in zip(self.word_scores(sentence), [*known, True], strict=True) if counts
+            ]
+            words, unknown = words + len(known), unknown + known.count(False)
+            if -math.inf in scores:
+                impossible += 1
+            else:
+                counted += scores
+        return Coverage(
+            words, unknown, impossible, math.exp(-sum(counted) / len(counted)) if counted else None
+        )
