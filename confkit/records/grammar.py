@@ -1,0 +1,127 @@
+"""A semantic grammar: rules over words, with tags that fill slots."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from confkit.records.transcript import UNKNOWN_WORD
+
+
+@dataclass(frozen=True, eq=False)
+class Token:
+    word: str  # UNKNOWN_WORD for <UNKNOWN>
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    name: str
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Its parts in order. With none it is <NULL>."""
+
+    parts: tuple["Expansion", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """One of its parts. With none it is <VOID>."""
+
+    parts: tuple["Expansion", ...]
+    weights: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    """Its part, once or more."""
+
+    part: "Expansion"
+
+
+@dataclass(frozen=True, eq=False)
+class Tagged:
+    """A part with one of the tags {slot}, {slot=value}, {=value} and {@slot=value}."""
+
+    part: "Expansion"
+    slot: str | None
+    value: str | None
+    is_parent: bool  # {@state=ohio}: says where the enclosing slot's value belongs, and fills nothing
+    line: int
+
+    @property
+    def fills_slot(self) -> bool:
+        return self.slot is not None and not self.is_parent
+
+
+Expansion = Token | Reference | Chain | Choice | Repeat | Tagged
+
+
+def parts_of(node: Expansion) -> tuple[Expansion, ...]:
+    if isinstance(node, Chain | Choice):
+        return node.parts
+    return (node.part,) if isinstance(node, Repeat | Tagged) else ()
+
+
+def walk(node: Expansion) -> Iterator[Expansion]:
+    """A node and all within it, in the order written. References are not followed."""
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        pending.extend(reversed(parts_of(node)))
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    body: Expansion
+    is_public: bool
+    line: int
+    required: tuple[str, ...] = ()  # slots that a request of this kind cannot do without
+
+
+@dataclass(frozen=True, eq=False)
+class Grammar:
+    rules: Mapping[str, Rule]  # in the order written
+    examples: tuple[str, ...]  # sentences to offer as help
+    questions: Mapping[str, str]  # how to ask for a slot
+    text: str  # the source
+    path: Path | None = None
+
+    @property
+    def public_rules(self) -> list[Rule]:
+        return [rule for rule in self.rules.values() if rule.is_public]
+
+    def nodes(self) -> Iterator[Expansion]:
+        return (node for rule in self.rules.values() for node in walk(rule.body))
+
+    def reachable(self, *roots: Expansion) -> Iterator[Expansion]:
+        """Every node that the roots can lead to, through references too."""
+        pending, seen = list(reversed(roots)), set()
+        while pending:
+            for node in walk(pending.pop()):
+                yield node
+                if isinstance(node, Reference) and node.name not in seen:
+                    seen.add(node.name)
+                    pending.append(self.rules[node.name].body)
+
+    @cached_property
+    def used_nodes(self) -> tuple[Expansion, ...]:
+        """The nodes that a public rule can lead to, each once."""
+        return tuple(dict.fromkeys(self.reachable(*(rule.body for rule in self.public_rules))))
+
+    @cached_property
+    def words(self) -> dict[str, int]:
+        """The vocabulary, with a line on which each word stands."""
+        tokens = (node for node in reversed(self.used_nodes) if isinstance(node, Token))
+        return dict(
+            sorted({token.word: token.line for token in tokens if token.word != UNKNOWN_WORD}.items())
+        )
+
+    def slots(self, *roots: Expansion) -> set[str]:
+        """The slots that the roots can fill."""
+        tags = (node for node in self.reachable(*roots) if isinstance(node, Tagged) and node.fills_slot)
+        return {str(tag.slot) for tag in tags}
