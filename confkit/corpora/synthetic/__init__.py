@@ -1,0 +1,1 @@
+"""A synthetic corpus of telephone queries, made from a folder of domain files."""
