@@ -1,8 +1,10 @@
 """All that a recogniser, ours or anyone's, tells about one utterance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from confkit.records.arrays import Floats
+from confkit.records.automaton import WordAutomaton
 from confkit.records.lattice import Lattice
 from confkit.records.transcript import Hypothesis
 
@@ -17,6 +19,25 @@ class Landmarks:
 
 
 @dataclass(frozen=True, eq=False)
+class FramePosteriors:
+    """A network's estimate of the phone at each frame. Frame n begins at n × step seconds."""
+
+    phones: tuple[str, ...]  # without stress marks
+    step: float
+    log_posteriors: Floats  # a row for each frame, a column for each phone
+    log_priors: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentScores:
+    """How well each phone of a hypothesis's words fits the models of whole segments."""
+
+    phone_ratio: Floats  # log likelihood against the anti-model, for each dimension, by the phone's model
+    class_ratio: Floats  # the same by the models of the phone's tied boundary classes
+    duration: Floats  # log duration, in standard deviations from the phone's mean
+
+
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """Timed words, and optionally an N-best list, a lattice and acoustic detail."""
 
@@ -27,6 +48,11 @@ class Evidence:
     lattice: Lattice | None = None
     landmarks: Landmarks | None = None
     adaptation_seconds: float | None = None  # how much of this speaker the recogniser adapted on
+    language_model: WordAutomaton | None = None
+    frame_posteriors: FramePosteriors | None = None
+    score_segments: Callable[[Hypothesis], SegmentScores] | None = None
+    phone_loop: Hypothesis | None = None  # the best path through the all-phone network
+    free_decoding: Hypothesis | None = None  # what was recognised, where `best` is a given transcript
 
     @property
     def best(self) -> Hypothesis:
