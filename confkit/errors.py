@@ -1,6 +1,8 @@
 """Errors that reach the user as one message, without a traceback."""
 
+import errno
 import logging
+import os
 import sys
 from collections.abc import Callable
 from os import PathLike
@@ -10,6 +12,10 @@ class ConfkitError(Exception):
     """A failure that the user can act on."""
 
     exit_status = 1
+
+    def __init__(self, message: str, exit_status: int | None = None) -> None:
+        super().__init__(message)
+        self.exit_status = exit_status or self.exit_status
 
 
 class InputError(ConfkitError):
@@ -21,6 +27,19 @@ class InputError(ConfkitError):
         self.cause, self.path, self.line = cause, path, line
         place = "" if path is None else f"{path}: " if line is None else f"{path}:{line}: "
         super().__init__(place + cause)
+
+
+def explain(error: Exception) -> tuple[str, int] | None:
+    """The message and exit status of a failure that is not a fault in confkit."""
+    if isinstance(error, ConfkitError):
+        return str(error), error.exit_status
+    if isinstance(error, MemoryError):
+        return "out of memory", 1
+    if isinstance(error, OSError):
+        bad_path = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.EEXIST, errno.EACCES, errno.ENAMETOOLONG)
+        message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+        return message, 2 if error.errno in bad_path else 1
+    return None
 
 
 class _Formatter(logging.Formatter):
@@ -40,19 +59,20 @@ def run_program(program: Callable[[], int | None]) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        return program() or 0
-    except ConfkitError as error:
-        log.error("%s", error)
-        return error.exit_status
+        status = program() or 0
+        sys.stdout.flush()  # here a full disk can still be reported
+        return status
     except BrokenPipeError:
         sys.stdout = None  # the reader has gone, so the flush at exit must not try again
         return 141
-    except OSError as error:
-        log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)
-        unusable_path = FileNotFoundError | IsADirectoryError | NotADirectoryError | PermissionError
-        return 2 if isinstance(error, unusable_path) else 1
     except KeyboardInterrupt:
-        log.error("interrupted")
+        if "CONFKIT_RECIPE_PID" not in os.environ:  # a recipe says so once, for all of its processes
+            log.error("interrupted")
         return 130
+    except Exception as error:
+        if not (known := explain(error)):
+            raise
+        log.error("%s", known[0])
+        return known[1]
     finally:
         log.removeHandler(handler)

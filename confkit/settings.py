@@ -1,16 +1,29 @@
 """Settings: the TOML files in conf/defaults/, overridden by the user's files and by single values."""
 
 import difflib
+import functools
+import json
+import operator
 import os
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from confkit.errors import InputError
 from confkit.formats.text import read_text
-from confkit.paths import recipe_root
+from confkit.paths import installed_root, recipe_root
+
+MAX_FILE = 1 << 20  # characters
+
+_LARGEST = 2**62
+_BOUNDS = {
+    "least": (operator.ge, "at least"),
+    "most": (operator.le, "at most"),
+    "above": (operator.gt, "above"),
+    "below": (operator.lt, "below"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,41 +39,64 @@ class Settings:
 def load_settings(files: Iterable[Path] = (), assignments: Iterable[str] = ()) -> Settings:
     """The defaults, then each file in turn, then each `section.key=value`."""
     sections: dict[str, dict[str, Any]] = {}
-    for path in sorted((recipe_root() / "conf" / "defaults").glob("*.toml")):
+    for path in _default_files(installed_root()):
         sections.update(_read_toml(path))
-    for path in files:
-        for section, values in _read_toml(path).items():
-            if not isinstance(values, dict):
-                raise InputError(f"'{section}' must stand under a [section] heading", path)
-            for key, value in values.items():
+    if recipe_root().resolve() != installed_root():  # a copy: its values win, and it may add its own settings
+        for path in _default_files(recipe_root()):
+            for section, key, value in _entries(path):
+                sections.setdefault(section, {}).setdefault(key, value)
                 _override(sections, section, key, value, path)
+    for path in files:
+        for section, key, value in _entries(path):
+            _override(sections, section, key, value, path)
     for assignment in assignments:
         name, equals, text = assignment.partition("=")
         section, dot, key = name.partition(".")
         if not (equals and dot):
             raise InputError(f"--set takes section.key=value, not '{assignment}'")
-        is_text = isinstance(sections.get(section, {}).get(key), str)
-        _override(sections, section, key, text if is_text else _parse_value(text), "--set")
+        _override(sections, section, key, _parse_value(text, sections.get(section, {}).get(key)), "--set")
+    _check_pairs(sections)
     return Settings(sections)
 
 
-def recipe_config_files() -> list[Path]:
-    """The settings files that run.sh hands to all of its steps, one a line in CONFKIT_CONFIG."""
-    return [Path(line) for line in os.environ.get("CONFKIT_CONFIG", "").splitlines() if line]
+def load_recipe_settings(files: Iterable[Path] = (), assignments: Iterable[str] = ()) -> Settings:
+    """The same, after the files and values that run.sh hands to all of its steps, one a line."""
+    shared_files, shared_values = (
+        list(filter(None, os.environ.get(name, "").split("\n"))) for name in ("CONFKIT_CONFIG", "CONFKIT_SET")
+    )
+    return load_settings([*map(Path, shared_files), *files], [*shared_values, *assignments])
+
+
+def _default_files(root: Path) -> list[Path]:
+    return sorted((root / "conf" / "defaults").glob("[!.]*.toml"))
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(read_text(path, MAX_FILE))
+    except ValueError as error:
         raise InputError(f"not valid TOML: {error}", path) from None
+    except RecursionError:
+        raise InputError("the TOML is nested too deeply", path) from None
 
 
-def _parse_value(text: str) -> Any:
+def _entries(path: Path) -> Iterator[tuple[str, str, Any]]:
+    for section, values in _read_toml(path).items():
+        if not isinstance(values, dict):
+            raise InputError(f"'{section}' must stand under a [section] heading", path)
+        for key, value in values.items():
+            yield section, key, value
+
+
+def _parse_value(text: str, default: Any) -> Any:
+    """A TOML value. Text needs no quotes, and a list no brackets."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        value = text
+    if isinstance(default, list) and not isinstance(value, list):
+        return [_parse_value(item.strip(), None) for item in text.strip("[]").split(",") if item]
+    return text if isinstance(default, str) and not isinstance(value, str) else value
 
 
 def _override(
@@ -71,9 +107,58 @@ def _override(
         known = [f"{heading}.{entry}" for heading, entries in sections.items() for entry in entries]
         hint = "".join(f"; did you mean {match}?" for match in difflib.get_close_matches(name, known, n=1))
         raise InputError(f"there is no setting {name}{hint}", origin)
-    default = sections[section][key]
-    if isinstance(default, float) and type(value) is int:
+    default, limits = sections[section][key], _limits().get(section, {}).get(key, {})
+    if isinstance(default, list) and isinstance(value, list):
+        if len(value) < limits.get("items", 0):
+            raise InputError(f"{name} needs at least {limits['items']} item(s)", origin)
+        example = default[0] if default else "text" if limits.get("file") else None
+        sections[section][key] = [
+            _checked(f"each of {name}", item, example, limits, origin) for item in value
+        ]
+    else:
+        sections[section][key] = _checked(name, value, default, limits, origin)
+
+
+def _checked(name: str, value: Any, default: Any, limits: Mapping[str, Any], origin: Path | str) -> Any:
+    if isinstance(default, float) and type(value) is int and abs(value) < _LARGEST:
         value = float(value)
-    if type(value) is not type(default):
-        raise InputError(f"{name} takes a value like {default!r}, not {value!r}", origin)
-    sections[section][key] = value
+    if default is not None and type(value) is not type(default):
+        raise InputError(f"{name} takes a value like {json.dumps(default)}, not {value!r:.60}", origin)
+    if limits.get("file") and value:
+        return _existing_file(name, value, origin)
+    if "choices" in limits and value not in limits["choices"]:
+        raise InputError(
+            f"{name} must be one of {', '.join(map(str, limits['choices']))}, not {value!r}", origin
+        )
+    if type(value) in (int, float):
+        if not abs(value) < _LARGEST:
+            raise InputError(f"{name} must be a finite number of a sensible size, not {value!r:.60}", origin)
+        bounds = {"least": 0} if default and default > 0 and "above" not in limits else {}
+        for kind, bound in (bounds | dict(limits)).items():
+            if kind in _BOUNDS and not _BOUNDS[kind][0](value, bound):
+                raise InputError(f"{name} must be {_BOUNDS[kind][1]} {bound}, not {value}", origin)
+    return value
+
+
+def _existing_file(name: str, value: str, origin: Path | str) -> str:
+    """Made absolute: a relative path starts beside the settings file, or else in the current folder."""
+    path = os.path.expanduser(value)  # noqa: PTH111 (Path's raises on a bad name)
+    for base in [origin.parent, Path.cwd()] if isinstance(origin, Path) else [Path.cwd()]:
+        if os.path.isfile(base / path):  # noqa: PTH113
+            return str((base / path).resolve())
+    raise InputError(f"{name} must be a file, but there is no '{value}'", origin)
+
+
+def _check_pairs(sections: Mapping[str, Mapping[str, Any]]) -> None:
+    for section, entries in _limits().items():
+        values = sections.get(section, {})
+        for key, limits in entries.items():
+            if (other := limits.get("up_to")) in values and values[key] > values[other]:
+                raise InputError(
+                    f"{section}.{key} is {values[key]}, above {section}.{other}, {values[other]}"
+                )
+
+
+@functools.cache
+def _limits() -> dict[str, dict[str, dict[str, Any]]]:
+    return _read_toml(installed_root() / "conf" / "limits.toml")

@@ -1,10 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the job runners: Kaldi's `[JOB=1:n] log command` contract, the logs and the failure report.
 
-fail() {
-  printf 'error: %s\n' "$1" >&2
-  exit "${2:-2}"
-}
+. "${BASH_SOURCE[0]%/*}/processes.sh"
 
 # Sets variable, first, last, log_pattern and words from what follows the runner's options.
 parse_array() {

@@ -7,12 +7,11 @@ set -euo pipefail
 here=.
 [[ $0 != */* ]] || here=${0%/*}
 . "$here/job_array.sh"
-. "$here/processes.sh"
 
 lanes=''
 while [[ ${1:-} == -* ]]; do
   case $1 in
-    -h | --help) sed -n '2,5s/^# //p' "$0" && exit ;;
+    -h | --help) show_header ;;
     --max-jobs-run) lanes=${2:-none} ;;
     --mem | --num-threads | --gpu | --time) ;; # for a cluster; one --cmd line may serve both runners
     *) fail "${0##*/} has no option $1" ;;

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from confkit import __version__
 from confkit.errors import run_program
+from confkit.paths import choose_cache_folders
 
 # Each command is a module in this package with `main(argv) -> int | None`.
 COMMANDS = {
@@ -33,4 +34,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"confkit {__version__}")
     parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="each has its own --help")
     command = parser.parse_args(words[:1]).command
+    choose_cache_folders()
     return run_program(lambda: importlib.import_module(f"confkit.cli.{command}").main(words[1:]))

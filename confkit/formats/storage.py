@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from confkit.errors import InputError
 from confkit.formats.text import read_text
 
@@ -53,11 +51,15 @@ def read_json(path: Path) -> Any:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    import numpy as np
+
     with atomic_path(path) as partial, partial.open("wb") as stream:
         np.savez(stream, allow_pickle=False, **arrays)
 
 
 def read_arrays(path: Path) -> dict[str, Any]:
+    import numpy as np
+
     try:
         with np.load(path, allow_pickle=False) as archive:
             return dict(archive)

@@ -16,18 +16,20 @@ def _prepare(context: Context) -> None:
     from confkit.formats.lexicon import write_lexicon
     from confkit.formats.sections import write_sections
     from confkit.formats.storage import write_text
-    from confkit.language.preparation import LanguageSettings, prepare_language
+    from confkit.language.preparation import prepare_language
     from confkit.language.summary import language_section
+    from confkit.records.data import DataDir
 
     data, out = context.args.data, context.out
-    train = read_data_dir(data / "train")
+    no_training = (data / "local").is_dir() and not (data / "train").exists()
+    train = DataDir(()) if no_training else read_data_dir(data / "train")
     left_out = set(parse_share(context.args.hold_out).share(train.speakers) if context.args.hold_out else ())
-    if len(left_out) == len(train.speakers):
+    if left_out and len(left_out) == len(train.speakers):
         raise InputError(f"--hold-out {context.args.hold_out} leaves no training speaker", data / "train")
     kept = list(train.of_speakers(set(train.speakers) - left_out).text.values())
     held_out = list(train.of_speakers(left_out).text.values())
     language = prepare_language(
-        data / "local", kept, held_out, LanguageSettings(**context.settings["language"])
+        data / "local", kept, held_out, context.settings["language"], context.settings["grammar"]
     )
 
     write_lexicon(out / "lexicon.txt", language.lexicon)
@@ -55,7 +57,7 @@ STEP = Step(
     body=_prepare,
     inputs=[Input("data", "holds train/, and perhaps dev/ and local/", made_by="local/prepare_CORPUS.sh")],
     output="for lexicon.txt, lm.arpa, automaton.npz and missing-words.txt",
-    sections=["language"],
+    sections=["language", "grammar"],
     options={
         "--hold-out": {"metavar": "K/N", "help": "leave out the text of every Nth speaker from the Kth on"}
     },

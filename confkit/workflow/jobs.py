@@ -1,20 +1,30 @@
 """Running a function as parallel jobs through a Kaldi-style runner."""
 
-import importlib
+import logging
+import os
 import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from confkit.errors import ConfkitError, InputError, run_program
+from confkit.errors import ConfkitError, InputError
 from confkit.formats.storage import read_json, write_json
 from confkit.paths import recipe_root
+from confkit.workflow import progress, usage
+from confkit.workflow.children import guarded
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
+
+_WARNINGS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,29 @@ def parse_share(text: str) -> Job:
     return Job(int(number), int(count))
 
 
+def find_runner(runner: str) -> list[str]:
+    """The words of a `--cmd`. Its program is on PATH, or relative to here, to the recipes or to utils/."""
+    try:
+        program, *options = shlex.split(runner) or ["utils/run_local.sh"]
+    except ValueError as error:
+        raise InputError(f"--cmd: {error}") from None
+    if shutil.which(runner):  # a path with spaces, and no options
+        program, options = runner, []
+    places = [recipe_root() / program, recipe_root() / "utils" / program]
+    found = next(filter(None, map(shutil.which, [program, *places] if runner else places)), None)
+    if found is None:
+        raise InputError(f"--cmd: there is no job runner '{program}', or it is not executable")
+    return [str(Path(found).absolute()), *options]
+
+
+@dataclass
+class JobCosts:
+    """What jobs on other machines used, which this process cannot measure as its children's."""
+
+    cpu_seconds: float = 0.0
+    peak_megabytes: float = 0.0
+
+
 @dataclass(frozen=True)
 class Jobs:
     """Where and how widely a step's jobs run."""
@@ -44,36 +77,97 @@ class Jobs:
     folder: Path  # logs go to folder/log
     count: int = 1
     runner: str = ""  # a command that takes `JOB=1:n log command`; the local runner if empty
+    lock: int | None = None  # a descriptor for the jobs to hold until the last has gone
+    costs: JobCosts = field(default_factory=JobCosts)
 
     def run(self, name: str, function: Callable[..., None], /, **arguments: Any) -> None:
         """Call the module-level `function(job, **arguments)` in each job. Arguments are paths or JSON."""
-        (self.folder / "log").mkdir(exist_ok=True)
+        logs = [self.folder / "log" / f"{name}.{number}.log" for number in range(1, self.count + 1)]
+        outcomes = [path.with_suffix(".outcome") for path in logs]
+        (self.folder / "log").mkdir(parents=True, exist_ok=True)
+        for path in outcomes:
+            path.unlink(missing_ok=True)
         paths = {key: str(value.absolute()) for key, value in arguments.items() if isinstance(value, Path)}
         values = {key: value for key, value in arguments.items() if key not in paths}
         call = {"module": function.__module__, "function": function.__name__, "count": self.count}
-        write_json(self.folder / "log" / f"{name}.json", {**call, "paths": paths, "values": values})
+        call |= {"directory": str(Path.cwd()), "paths": paths, "values": values}
+        write_json(self.folder / "log" / f"{name}.json", call)
+
+        cpu_before = usage.cpu_seconds(children_only=True)
+        with _showing_progress(name, logs):
+            status, said = self._run_array(name)
+        reports = [read_json(path) if path.exists() else None for path in outcomes]
+        if status or any(report is None or report["status"] for report in reports):
+            raise self._failure(name, reports, logs, said)
+        seen_here = usage.cpu_seconds(children_only=True) - cpu_before
+        self.costs.cpu_seconds += max(
+            0, sum(report["cpu_seconds"] for report in reports if report) - seen_here
+        )
+        for report, path in zip(filter(None, reports), outcomes, strict=True):
+            self.costs.peak_megabytes = max(self.costs.peak_megabytes, report["peak_megabytes"])
+            path.unlink()
+        _repeat_warnings(name, logs)
+
+    def _run_array(self, name: str) -> tuple[int, str]:
+        """The runner's exit status, and the last line that it printed."""
         # Relative paths keep the user's folder names away from the runner's JOB substitution.
-        command = [sys.executable, "-m", "confkit.workflow.jobs", f"log/{name}.json", "JOB"]
-        array = [*self._runner_words(), f"JOB=1:{self.count}", f"log/{name}.JOB.log", *command]
-        if subprocess.run(array, cwd=self.folder, check=False).returncode:
-            raise ConfkitError(f"{name} failed; the logs are in {self.folder / 'log'}")
+        command = [sys.executable, "-P", "-m", "confkit.workflow.one_job", f"log/{name}.json", "JOB"]
+        if "JOB" in sys.executable:
+            command[:1] = ["bash", "-c", 'exec "$CONFKIT_PYTHON" "$@"', "python"]
+        with guarded(
+            [*find_runner(self.runner), f"JOB=1:{self.count}", f"log/{name}.JOB.log", *command],
+            cwd=self.folder,
+            env={**os.environ, "CONFKIT_PYTHON": sys.executable},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            pass_fds=() if self.lock is None else (self.lock,),
+        ) as runner:
+            output = runner.communicate()[0].decode(errors="replace").strip()
+        return runner.returncode, output.rpartition("\n")[2].removeprefix("error: ")
 
-    def _runner_words(self) -> list[str]:
-        if not self.runner:
-            return ["bash", str(recipe_root() / "utils" / "run_local.sh")]
-        program, *options = shlex.split(self.runner)
-        found = shutil.which(program) or shutil.which(recipe_root() / program)
-        if found is None:
-            raise InputError(f"--cmd: there is no job runner '{program}'")
-        return [str(Path(found).absolute()), *options]
+    def _failure(self, name: str, reports: list[Any], logs: list[Path], said: str) -> ConfkitError:
+        for report, path in zip(reports, logs, strict=True):
+            if report and report["status"] == InputError.exit_status:
+                return InputError(report["error"])
+            if report and report["status"]:
+                return ConfkitError(f"{report['error']} (see {path})")
+        if shutil.disk_usage(self.folder).free < 1 << 16:
+            return ConfkitError(f"{self.folder}: No space left on device")
+        cause = said.replace("see log/", f"see {self.folder}/log/") or "the runner did not finish every job"
+        return ConfkitError(f"{name}: {cause}")
 
 
-def _run_one_job() -> None:
-    call = read_json(Path(sys.argv[1]))
-    function = getattr(importlib.import_module(call["module"]), call["function"])
-    paths = {key: Path(value) for key, value in call["paths"].items()}
-    function(Job(int(sys.argv[2]), call["count"]), **paths, **call["values"])
+@contextmanager
+def _showing_progress(name: str, logs: Sequence[Path]) -> Iterator[None]:
+    finished, started = threading.Event(), time.monotonic()
+
+    def report() -> None:
+        while not finished.wait(1.5 * progress.INTERVAL):
+            running = [path for path in logs if not path.with_suffix(".outcome").exists()]
+            latest = "; ".join(line[:80] for path in running[:4] for line in _log_lines(path)[-1:])
+            state = f"{len(logs) - len(running)} of {len(logs)} jobs done"
+            elapsed = progress.duration(time.monotonic() - started)
+            log.info("  %s, %s: %s", name, elapsed, f"{state} ({latest})" if latest else state)
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
 
 
-if __name__ == "__main__":
-    sys.exit(run_program(_run_one_job))
+def _repeat_warnings(name: str, logs: Sequence[Path]) -> None:
+    lines = (line for path in logs for line in _log_lines(path) if line.startswith("warning: "))
+    warnings = list(dict.fromkeys(lines))
+    for line in warnings[:_WARNINGS_SHOWN]:
+        log.warning("%s", line.removeprefix("warning: "))
+    if len(warnings) > _WARNINGS_SHOWN:
+        log.warning("and %d more, in the output's log/%s.*.log", len(warnings) - _WARNINGS_SHOWN, name)
+
+
+def _log_lines(path: Path) -> list[str]:
+    try:
+        return [line for line in path.read_text("utf-8", "replace").splitlines() if line and line[0] != "#"]
+    except OSError:
+        return []

@@ -1,21 +1,30 @@
 """A recipe step: checked inputs, and one output folder that appears whole and is made only when due."""
 
 import argparse
+import json
 import logging
 import os
-import shutil
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from confkit import __version__
 from confkit.errors import InputError
-from confkit.formats.storage import write_json
-from confkit.settings import Settings, load_settings, recipe_config_files
-from confkit.workflow.jobs import Jobs
+from confkit.settings import Settings, load_recipe_settings
+from confkit.workflow import usage
+from confkit.workflow.folders import building, check_replaceable, drop_copied_stamps
+from confkit.workflow.freshness import Freshness
+from confkit.workflow.jobs import Jobs, find_runner
+from confkit.workflow.locks import output_lock
+from confkit.workflow.progress import duration
+from confkit.workflow.publishing import publish, withdraw
+from confkit.workflow.stamps import Stamp, describe_outputs, read_stamp, write_stamp
 
 log = logging.getLogger(__name__)
+
+ALL_SECTIONS = ("*",)  # for a step that depends on every setting, as one that reports them does
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,16 @@ class Context:
 
 
 @dataclass(frozen=True)
+class _Request:
+    """All that one call's output depends on."""
+
+    out: Path
+    options: dict[str, Any]
+    settings: dict[str, dict[str, Any]]
+    inputs: dict[str, Path]
+
+
+@dataclass(frozen=True)
 class Step:
     """Each module in confkit.steps defines `STEP`, which `confkit step NAME` runs."""
 
@@ -49,46 +68,156 @@ class Step:
     output: str  # help for the output folder
     sections: Sequence[str] = ()  # the settings that the output depends on
     options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # flag: add_argument's keywords
+    publishes: Sequence[str] = ()  # files of the output that are also shown in exp/
 
     def main(self, name: str, argv: Sequence[str]) -> None:
         args = self._parser(name).parse_args(argv)
+        mode = os.environ.get("CONFKIT_MODE", "update")  # set by `stage` in utils/recipe.sh
+        request = self._request(args)
+        if mode == "check":
+            return self._check(name, request)
+        self._require_inputs(args)
+        find_runner(args.cmd)
+        check_replaceable(request.out, name, request.inputs.values())
+        request.out.parent.mkdir(parents=True, exist_ok=True)
+        with output_lock(request.out) as lock:
+            freshness, stamp = Freshness(), read_stamp(request.out)
+            if not args.force:
+                for path in request.inputs.values():
+                    freshness.refuse_if_stale(path)
+            reason = stamp and freshness.why_due(
+                request.out, stamp, request.options, request.settings, request.inputs
+            )
+            if stamp and not (reason or args.force or mode == "force"):
+                log.info("%s is up to date", _shown(request.out))
+            else:
+                log.info("Making %s%s", _shown(request.out), f" again: {_shown(reason)}" if reason else "")
+                self._make(name, args, request, freshness, lock)
+            publish(request.out, self.publishes)
+
+    def _make(
+        self, name: str, args: argparse.Namespace, request: _Request, freshness: Freshness, lock: int
+    ) -> None:
+        started, out = time.monotonic(), request.out
+        withdraw(out)
+        inputs = {key: freshness.record(path, out) for key, path in request.inputs.items()}
+        with building(out) as partial:
+            jobs = Jobs(partial, args.nj, args.cmd, lock)
+            self.body(Context(args, Settings(request.settings), partial, out, jobs))
+            drop_copied_stamps(partial)
+            stamp = Stamp(
+                step=name,
+                version=__version__,
+                options=request.options,
+                settings=request.settings,
+                inputs=inputs,
+                outputs=describe_outputs(partial),
+                location=str(out),
+                stage=int(os.environ["CONFKIT_STAGE"]) if "CONFKIT_STAGE" in os.environ else None,
+                jobs=args.nj,
+                seconds=round(time.monotonic() - started, 2),
+                cpu_seconds=round(usage.cpu_seconds() + jobs.costs.cpu_seconds, 2),
+                peak_megabytes=round(max(usage.peak_megabytes(), jobs.costs.peak_megabytes), 1),
+            )
+            write_stamp(partial, stamp)
+        if stamp.seconds >= 10:
+            log.info("Made %s in %s", _shown(out), duration(stamp.seconds))
+
+    def _check(self, name: str, request: _Request) -> None:
+        """For a step before --stage. An output that is missing or the user's own is left to later steps."""
+        if not (stamp := read_stamp(request.out)):
+            return
+        freshness = Freshness()
+        present = {key: path for key, path in request.inputs.items() if key in stamp.inputs and path.exists()}
+        # --corpus-dir need not be repeated, and inputs that are no longer needed may have been deleted.
+        relevant = Stamp(**{**vars(stamp), "inputs": {key: stamp.inputs[key] for key in present}})
+        reason = freshness.why_due(request.out, relevant, request.options, request.settings, present)
+        if stamp.step != name:
+            reason = f"it was made by {stamp.step}.sh, not {name}.sh"
+        if reason:
+            remedy = (
+                f"give the options of the earlier run, or start at --stage {os.environ.get('CONFKIT_STAGE')}"
+            )
+            raise InputError(f"out of date: {_shown(reason)}; {remedy}", request.out)
+
+    def _given(self, args: argparse.Namespace) -> Iterator[tuple[Input, str, Path]]:
         for entry in self.inputs:
-            value = getattr(args, entry.name.lstrip("-").replace("-", "_"))
-            for path in (value or []) if entry.many else [value]:
-                if path is not None and not path.exists():
-                    raise InputError(
-                        "does not exist" + (f"; run {entry.made_by} first" if entry.made_by else ""), path
-                    )
-        everything = load_settings([*recipe_config_files(), *args.config], args.set)
-        settings = Settings({section: everything[section] for section in self.sections})
-        started = time.monotonic()
-        with _building(args.out) as partial:
-            self.body(Context(args, settings, partial, args.out.absolute(), Jobs(partial, args.nj, args.cmd)))
-            write_json(partial / "stamp.json", {"step": name, "seconds": time.monotonic() - started})
+            value = getattr(args, _attribute(entry.name))
+            for number, path in enumerate((value or []) if entry.many else [value], start=1):
+                if path is not None:
+                    yield entry, f"{entry.name} {number}" if entry.many else entry.name, path
+
+    def _require_inputs(self, args: argparse.Namespace) -> None:
+        for entry, _, path in self._given(args):
+            if not path.exists():
+                raise InputError(
+                    "does not exist" + (f"; run {entry.made_by} first" if entry.made_by else ""), path
+                )
+
+    def _request(self, args: argparse.Namespace) -> _Request:
+        everything = load_recipe_settings(args.config, args.set)
+        sections = everything.sections if self.sections == ALL_SECTIONS else self.sections
+        settings = {section: everything[section] for section in sections}
+        shared = {
+            "out",
+            "nj",
+            "cmd",
+            "config",
+            "set",
+            "force",
+            *(_attribute(entry.name) for entry in self.inputs),
+        }
+        options = {key: value for key, value in vars(args).items() if key not in shared}
+        options = json.loads(json.dumps(options, default=str))  # as a stamp gives them back
+        inputs = {key: path.resolve() for _, key, path in self._given(args)}
+        named_files = _named_files(
+            [list(options.values()), [list(values.values()) for values in settings.values()]]
+        )
+        inputs |= {str(path): path for path in named_files}
+        return _Request(args.out.resolve(), options, settings, inputs)
 
     def _parser(self, name: str) -> argparse.ArgumentParser:
-        parser = argparse.ArgumentParser(prog=f"{name}.sh", description=self.description)
+        parser = argparse.ArgumentParser(prog=f"{name}.sh", description=self.description, allow_abbrev=False)
         for entry in self.inputs:
             parser.add_argument(entry.name, type=Path, help=entry.help, nargs="+" if entry.many else None)
         parser.add_argument("out", type=Path, help=self.output)
         for flag, keywords in self.options.items():
             parser.add_argument(flag, **keywords)  # type: ignore[arg-type]
-        parser.add_argument("--nj", type=int, default=os.environ.get("CONFKIT_NJ", 1), help="parallel jobs")
-        parser.add_argument("--cmd", default=os.environ.get("CONFKIT_CMD", ""), help="job runner")
-        parser.add_argument(
-            "--config", type=Path, action="append", default=[], help="a TOML file of settings"
+        add = parser.add_argument_group("options of every step").add_argument
+        add("--nj", type=_job_count, default=os.environ.get("CONFKIT_NJ") or 1, help="parallel jobs")
+        add(
+            "--cmd",
+            default=os.environ.get("CONFKIT_CMD", ""),
+            help="the job runner (default: utils/run_local.sh)",
         )
-        parser.add_argument(
-            "--set", action="append", default=[], metavar="SECTION.KEY=VALUE", help="one setting"
+        add(
+            "--config", type=Path, action="append", default=[], metavar="FILE", help="a TOML file of settings"
         )
+        add("--set", action="append", default=[], metavar="SECTION.KEY=VALUE", help="one setting")
+        add("--force", action="store_true", help="run even if the output is up to date, or an input is not")
         return parser
 
 
-@contextmanager
-def _building(folder: Path) -> Iterator[Path]:
-    partial = folder.absolute().with_name(folder.name + ".partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir(parents=True)
-    yield partial
-    shutil.rmtree(folder, ignore_errors=True)
-    partial.rename(folder)
+def _attribute(name: str) -> str:
+    return name.lstrip("-").replace("-", "_") if name.startswith("-") else name
+
+
+def _job_count(text: str) -> int:
+    if not (text.isdecimal() and int(text) >= 1):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not '{text}'")
+    return int(text)
+
+
+def _named_files(value: Any) -> Iterator[Path]:
+    """The files that settings and options name, such as plug-ins. They are inputs too."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _named_files(item)
+    elif isinstance(value, str) and ("." in value or "/" in value) and os.path.isfile(value):  # noqa: PTH113
+        yield Path(value).resolve()
+
+
+def _shown(text: object) -> str:
+    """Without the work directory's name, which every path in a recipe's messages would repeat."""
+    work_dir = os.environ.get("CONFKIT_WORK_DIR")
+    return str(text).replace(f"{work_dir}/", "") if work_dir else str(text)

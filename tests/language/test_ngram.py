@@ -40,7 +40,7 @@ def random_text(seed, sentences=60, letters="aaabbcde"):
 
 
 def test_bigram_equals_values_worked_on_paper():
-    # Distinct words before: a 1, b 1, </s> 2; <unk> gets 1, for b seen once. Discounts 0.5 and 1 free 2.5 of 5.
+    # Distinct words before: a 1, b 1, </s> 2; <unk> gets 1, for b seen once. The discounts free 2.5 of 5.
     listed = entries(train_ngram([["a", "b"], ["a"]], 2))
     assert math.exp(listed["b",][0]) == pytest.approx(0.5 / 5 + 0.5 / 4)
     assert math.exp(listed["</s>",][0]) == pytest.approx(1 / 5 + 0.5 / 4)

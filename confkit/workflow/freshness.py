@@ -1,0 +1,99 @@
+"""Whether a step's output still follows from its inputs."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from confkit import __version__
+from confkit.errors import InputError
+from confkit.workflow.fingerprints import Snapshot
+from confkit.workflow.folders import damaged_output
+from confkit.workflow.locks import enclosing_work_dir
+from confkit.workflow.publishing import published_files
+from confkit.workflow.stamps import Stamp, find_owner, recorded_inputs, stamped_folders
+
+
+class Freshness:
+    """Answers for one moment: each input is looked at once."""
+
+    def __init__(self) -> None:
+        self._snapshots: dict[tuple[Path, Path | None], Snapshot] = {}
+        self._stale: dict[Path, tuple[Path, str] | None] = {}
+
+    def record(self, path: Path, out: Path) -> dict[str, str]:
+        """What the stamp of `out` keeps about an input. Relative paths let a work directory move."""
+        snapshot, work_dir = self._snapshot(path, out), enclosing_work_dir(out)
+        near = find_owner(path) or path in out.parents or (work_dir and work_dir in path.parents)
+        name = os.path.relpath(path, out) if near else str(path)
+        return {"path": name, "quick": snapshot.quick, "content": snapshot.content}
+
+    def why_due(
+        self,
+        out: Path,
+        stamp: Stamp,
+        options: Mapping[str, Any],
+        settings: Mapping[str, Any],
+        inputs: Mapping[str, Path],
+    ) -> str | None:
+        """Why a run with these options, settings and inputs would make another output, if it would."""
+        if stamp.version != __version__:
+            return "another version of confkit made it"
+        for section, values in settings.items():
+            if key := _first_difference(stamp.settings.get(section, {}), values):
+                return f"the setting {section}.{key} has changed"
+        if name := _first_difference(stamp.options, options):
+            return f"--{name.replace('_', '-')} has changed"
+        if name := min(stamp.inputs.keys() ^ inputs.keys(), default=None):
+            return f"the input {name} was {'added' if name in inputs else 'dropped'}"
+        for name, (before, record) in zip(stamp.inputs, recorded_inputs(out, stamp), strict=True):
+            # Outputs may name an outside input's files by their paths, so an equal copy will not do.
+            if inputs[name] != before and (Path(record["path"]).is_absolute() or before.exists()):
+                return f"it was made from {before}, not from {inputs[name]}"
+            if self._has_changed(inputs[name], record, out):
+                return f"{inputs[name]} has changed"
+        return damaged_output(out, stamp)
+
+    def refuse_if_stale(self, path: Path) -> None:
+        if (owner := find_owner(path)) and (stale := self.first_stale(*owner)):
+            raise InputError(stale[1], stale[0])
+
+    def first_stale(self, folder: Path, stamp: Stamp) -> tuple[Path, str] | None:
+        """The earliest output, among this one and those it was made from, that needs making again, and why.
+
+        An input that is gone does not count: users delete features, and unmount corpora.
+        """
+        if folder not in self._stale:
+            self._stale[folder] = None
+            for path, record in recorded_inputs(folder, stamp):
+                if not path.exists():
+                    continue
+                stale = self.first_stale(*owner) if (owner := find_owner(path)) else None
+                if not stale and self._has_changed(path, record, folder):
+                    stale = folder, f"out of date, since {path} has changed; run {stamp.step}.sh again"
+                if stale:
+                    self._stale[folder] = stale
+                    break
+        return self._stale[folder]
+
+    def _has_changed(self, path: Path, record: Mapping[str, str], out: Path) -> bool:
+        snapshot = self._snapshot(path, out)
+        return snapshot.quick != record["quick"] and snapshot.content != record["content"]
+
+    def _snapshot(self, path: Path, out: Path) -> Snapshot:
+        """Other steps' outputs inside a folder count only if it is a plain one, such as exp/."""
+        key = path, out if path in out.parents else None
+        if key not in self._snapshots:
+            self._snapshots[key] = Snapshot(path, [out, *published_files(path)], nested=not find_owner(path))
+        return self._snapshots[key]
+
+
+def finished_stages(root: Path, without: Path | None = None) -> list[tuple[Path, Stamp]]:
+    """The outputs below `root` that are up to date, in the order of their stages, for gathering results."""
+    freshness, found = Freshness(), stamped_folders(root.resolve())
+    current = [entry for entry in found if entry[0] != without and not freshness.first_stale(*entry)]
+    return sorted(current, key=lambda entry: entry[1].stage or 0)
+
+
+def _first_difference(before: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
+    return next((key for key in {**before, **now} if before.get(key) != now.get(key)), None)

@@ -1,0 +1,41 @@
+"""What stands over a run.sh: it checks the settings, holds the lock, and stops every process when told to.
+
+utils/recipe.sh calls `python -m confkit.workflow.recipe WORK_DIR COMMAND...`.
+"""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from confkit.errors import ConfkitError, InputError, run_program
+from confkit.settings import load_recipe_settings
+from confkit.workflow.children import guarded
+from confkit.workflow.jobs import find_runner
+from confkit.workflow.locks import work_dir_lock
+
+
+def _stop(number: int, _frame: object) -> None:
+    for each in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, signal.SIG_IGN)  # a second Ctrl-C must not cut the clearing up short
+    raise ConfkitError("interrupted; the same command resumes the run", 128 + number)
+
+
+def _supervise() -> int:
+    work_dir, command = Path(sys.argv[1]).expanduser().resolve(), sys.argv[2:]
+    load_recipe_settings()
+    find_runner(os.environ.get("CONFKIT_CMD", ""))
+    if work_dir.is_file():
+        raise InputError("the work directory is a file", work_dir)
+    work_dir.mkdir(parents=True, exist_ok=True)
+    os.environ.update(CONFKIT_WORK_DIR=str(work_dir), CONFKIT_RECIPE_PID=str(os.getpid()))
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+    with work_dir_lock(work_dir), guarded(command) as script:
+        status = script.wait()
+    return status if status >= 0 else 128 - status
+
+
+if __name__ == "__main__":
+    sys.exit(run_program(_supervise))

@@ -1,0 +1,84 @@
+"""stamp.json: what a step's output was made from, what it holds, and what making it cost."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from confkit.errors import InputError
+from confkit.formats.storage import read_json, write_json
+from confkit.workflow.fingerprints import STAMP, file_digest, walk
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Stamp:
+    step: str
+    version: str = ""  # of confkit
+    options: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # By argument: "path" (relative to the output for another step's), and a snapshot's "quick" and "content".
+    inputs: dict[str, dict[str, str]] = field(default_factory=dict)
+    outputs: dict[str, list[Any]] = field(default_factory=dict)  # by file: size, time, digest
+    location: str = ""
+    stage: int | None = None  # in the recipe that ran the step
+    jobs: int = 1
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0  # of the step and its jobs
+    peak_megabytes: float = 0.0  # of its largest process
+    format_version: int = FORMAT_VERSION
+
+
+def write_stamp(folder: Path, stamp: Stamp) -> None:
+    write_json(folder / STAMP, asdict(stamp))
+
+
+def read_stamp(folder: Path) -> Stamp | None:
+    """None for a folder that no step has made, or whose stamp cannot be read."""
+    if not (folder / STAMP).is_file():
+        return None
+    try:
+        return Stamp(**read_json(folder / STAMP))
+    except (InputError, TypeError):
+        return None
+
+
+def find_owner(path: Path) -> tuple[Path, Stamp] | None:
+    """The step's output that `path` is, or was made as a part of."""
+    for folder in (path, *path.parents):
+        if stamp := read_stamp(folder):
+            part = path.relative_to(folder).as_posix()
+            made = folder == path or any(f"{name}/".startswith(f"{part}/") for name in stamp.outputs)
+            return (folder, stamp) if made else None
+    return None
+
+
+def recorded_inputs(folder: Path, stamp: Stamp) -> Iterator[tuple[Path, Mapping[str, str]]]:
+    for record in stamp.inputs.values():
+        yield Path(os.path.normpath(folder / record["path"])), record
+
+
+def stamped_folders(root: Path) -> Iterator[tuple[Path, Stamp]]:
+    """Every step's output below `root`."""
+    for name, file in walk(root):
+        if name.endswith(f"/{STAMP}") and (stamp := read_stamp(Path(file).parent)):
+            yield Path(file).parent, stamp
+
+
+def describe_outputs(folder: Path) -> dict[str, list[Any]]:
+    statuses = {name: Path(file).stat() for name, file in walk(folder) if Path(file).is_file()}
+    return {name: [s.st_size, s.st_mtime_ns, file_digest(folder / name)] for name, s in statuses.items()}
+
+
+def altered_outputs(folder: Path, stamp: Stamp) -> Iterator[str]:
+    """The step's files that are gone or no longer as it wrote them."""
+    for name, (size, time, digest) in stamp.outputs.items():
+        try:
+            status = (folder / name).stat()
+        except OSError:
+            yield name
+            continue
+        if status.st_size != size or (status.st_mtime_ns != time and file_digest(folder / name) != digest):
+            yield name

@@ -1,0 +1,15 @@
+"""The time and memory that this process and its finished children have used."""
+
+import resource
+import sys
+
+
+def cpu_seconds(children_only: bool = False) -> float:
+    whose = [resource.RUSAGE_CHILDREN] if children_only else [resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN]
+    return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, whose))
+
+
+def peak_megabytes() -> float:
+    """Of the largest single process."""
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)

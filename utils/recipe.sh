@@ -1,0 +1,59 @@
+# shellcheck shell=bash
+# Sourced by each run.sh after its own options: parses the command line, and gives `start_recipe` and `stage`.
+set -euo pipefail
+
+work_dir=''   # where all is written; by default work/NAME beside run.sh, or here under `confkit run`
+nj=''         # parallel jobs; by default one a core, up to 4
+cmd=''        # the job runner, such as "utils/run_slurm.sh --mem 4G"; by default utils/run_local.sh
+stage=0       # start here; earlier stages are only checked to be up to date
+stop_stage='' # the last stage to run
+config=''     # a TOML file of settings (repeatable)
+set=''        # one setting, as section.key=value (repeatable)
+force=false   # redo stages even if they are up to date
+
+# shellcheck disable=SC2034  # read by parse_options.sh
+shared_options=${BASH_SOURCE[0]}
+. "$(dirname -- "${BASH_SOURCE[0]}")/parse_options.sh"
+recipe_arguments=("$@")
+parse_options "$@"
+[[ $stage =~ ^[0-9]{1,6}$ ]] || fail "--stage takes a whole number, not '$stage'"
+[[ $stop_stage =~ ^[0-9]{0,6}$ ]] || fail "--stop-stage takes a whole number, not '$stop_stage'"
+[[ $nj =~ ^([1-9][0-9]{0,4})?$ ]] || fail "--nj takes a whole number above 0, not '$nj'"
+((10#$stage <= 10#${stop_stage:-999999})) || fail "--stop-stage $stop_stage comes before --stage $stage"
+last_stage=$(LC_ALL=C awk '$1 == "stage" && $2 + 0 > last { last = $2 + 0 } END { print last + 0 }' <"$0")
+((10#$stage <= last_stage)) || fail "there is no stage $stage; the last is $last_stage"
+. "$(dirname -- "${BASH_SOURCE[0]}")/env.sh"
+
+# start_recipe NAME [SETTINGS_FILE...]: sets $data and $exp, and moves to $root, where steps/ and local/ are.
+# The script is run again from its top under confkit.workflow.recipe, which holds the work directory's lock.
+start_recipe() {
+  local file files='' home name=$1
+  shift
+  if [ "${CONFKIT_RECIPE_PID:-}" != "$PPID" ]; then
+    home=${CONFKIT_WORK_HOME:-$(dirname -- "$0")}
+    [ -w "$home" ] || home=.
+    for file in "$@"; do files=$files$root/$file$'\n'; done
+    [ -n "$nj" ] || nj=$(getconf _NPROCESSORS_ONLN | awk '{ print ($1 < 4 ? $1 : 4) }')
+    export CONFKIT_CONFIG=$files$config CONFKIT_SET=$set CONFKIT_NJ=$nj CONFKIT_CMD=$cmd
+    exec "$CONFKIT_PYTHON" -P -m confkit.workflow.recipe "${work_dir:-$home/work/$name}" \
+      "$BASH" "$0" ${recipe_arguments[@]+"${recipe_arguments[@]}"}
+  fi
+  work_dir=$CONFKIT_WORK_DIR
+  # shellcheck disable=SC2034  # for the recipe
+  data=$work_dir/data exp=$work_dir/exp
+  export CONFKIT_START_DIR=$PWD
+  cd "$root"
+}
+
+# stage NUMBER TITLE: the steps below it belong to this stage. Before --stage they only check their outputs.
+stage() {
+  if ((10#${stop_stage:-$1} < $1)); then
+    echo "Stopped after stage $stop_stage. Go on with --stage $1, or with no --stage." >&2
+    exit 0
+  fi
+  export CONFKIT_STAGE=$1 CONFKIT_MODE=check
+  ((10#$stage <= $1)) || return 0
+  CONFKIT_MODE=update
+  [ "$force" != true ] || CONFKIT_MODE=force
+  printf '== Stage %s: %s\n' "$1" "$2" >&2
+}
