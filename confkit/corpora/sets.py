@@ -3,7 +3,8 @@
 import itertools
 import logging
 import random
-from collections.abc import Mapping
+import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from confkit.errors import InputError
@@ -13,12 +14,24 @@ from confkit.records.data import DataDir
 
 log = logging.getLogger(__name__)
 
+_DEEPEST_ROOT = 2
+
 
 def audio_files(folder: Path) -> dict[str, Path]:
     """A folder's audio files by name without extension. Of two encodings, the lossless one wins."""
     files = [path for path in folder.glob("*") if path.suffix.lower() in AUDIO_SUFFIXES]
     files.sort(key=lambda path: AUDIO_SUFFIXES.index(path.suffix.lower()), reverse=True)
     return {path.stem: path.absolute() for path in files}
+
+
+def corpus_root(folder: Path, marks: Sequence[str], description: str) -> Path:
+    """`folder`, or the nearest folder below it, in which one of the glob patterns `marks` matches."""
+    folder = folder.resolve()
+    for depth in range(_DEEPEST_ROOT + 1):
+        for mark in marks:
+            if found := min(folder.glob("*/" * depth + mark), default=None):
+                return found.parents[mark.count("/")]
+    raise InputError(f"this is not {description}", folder)
 
 
 def split_by_speaker(data: DataDir, share: float, seed: int = 0) -> tuple[DataDir, DataDir]:
@@ -41,6 +54,7 @@ def split_by_speaker(data: DataDir, share: float, seed: int = 0) -> tuple[DataDi
 
 
 def check_disjoint(sets: Mapping[str, DataDir]) -> None:
+    """No speaker may be in two sets: figures on speakers that a model has heard would flatter it."""
     for (first, one), (second, other) in itertools.combinations(sets.items(), 2):
         if shared := sorted(set(one.speakers) & set(other.speakers)):
             names = ", ".join(shared[:5]) + (f" and {len(shared) - 5} more" if len(shared) > 5 else "")
@@ -57,3 +71,10 @@ def write_sets(out: Path, sets: Mapping[str, DataDir]) -> None:
         words = sum(map(len, data.text.values()))
         log.info("%s: %d utterances, %d speakers, %d words", name, len(data), len(data.speakers), words)
     (out / "local").mkdir(exist_ok=True)
+
+
+def copy_present(source: Path, names: Sequence[str], target: Path) -> None:
+    """Copy those of the named files that exist."""
+    for name in names:
+        if (source / name).is_file():
+            shutil.copyfile(source / name, target / name)

@@ -21,9 +21,13 @@ MIN_RATE, MAX_RATE = 1000, 768_000
 
 _KEPT_PIPES = 16
 _UNKNOWN_SIZE = 0x7FF00000  # programs that write to a pipe put a size at least this large in the header
-_MP3_PADDING = 4 * 1152  # the length of an MP3 file is only known to within a few frames
-_OTHER_FORMATS = {rb"....ftyp": "MP4 or M4A", rb"\x1aE\xdf\xa3": "WebM", rb"#!AMR": "AMR", rb"0&\xb2u": "WMA"}
-_OTHER_FORMATS[rb"\xff[\xf1\xf9]"] = "AAC"
+_OTHER_FORMATS = {
+    rb"....ftyp": "MP4 or M4A",
+    rb"\xff[\xf1\xf9]": "AAC",
+    rb"\x1aE\xdf\xa3": "WebM",
+    rb"#!AMR": "AMR",
+    rb"0&\xb2u": "WMA",
+}
 
 
 class _Sound(soundfile.SoundFile):
@@ -54,6 +58,7 @@ class Source:
             limits = f"{MIN_RATE:,} to {MAX_RATE:,} Hz"
             raise InputError(f"the sample rate of {self.sound.samplerate:,} Hz is outside {limits}", name)
         self.is_cut_off = self._promises_more(head)
+        self._knows_length = self.sound.format != "MP3" or b"Xing" in head or b"Info" in head
         self._position = 0
 
     def read(self, first: int, count: float, block_size: int) -> Iterator[Floats]:
@@ -66,8 +71,7 @@ class Source:
                 yield block
         except soundfile.LibsndfileError:
             self.is_cut_off = True
-        slack = _MP3_PADDING if self.sound.format == "MP3" else 0
-        if count > 0 and self._position + slack < self.sound.frames < _UNKNOWN_SIZE:
+        if count > 0 and self._knows_length and self._position < self.sound.frames < _UNKNOWN_SIZE:
             self.is_cut_off = True
 
     def _next(self, count: int) -> Floats:
@@ -106,10 +110,11 @@ def open_file(path: str | PathLike[str]) -> Iterator[Source]:
             raise InputError("there is no such audio file", path) from None
         except OSError as error:
             raise InputError(str(error.strerror).lower(), path) from None
-        if not stream.seekable():
+        if not stream.seekable() or _zero_size_field(stream):
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(stream, copy)
             copy.flush()
+            _mend_zero_size(copy)
             stream = copy
         source = Source(stream, str(path))
         with source.sound:
@@ -136,11 +141,33 @@ def _pipe_output(entry: str) -> IO[bytes] | str:
         command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, check=False
     )
     if result.returncode == 0 and os.fstat(output.fileno()).st_size:
+        _mend_zero_size(output)
         return output
     output.close()
     cause = f"failed with status {result.returncode}" if result.returncode else "wrote nothing"
     said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:300]
     return f"the wav.scp command {cause}" + (f": {said}" if said else "")
+
+
+def _zero_size_field(stream: IO[bytes]) -> int | None:
+    """Where a WAV header gives the size of the samples as 0, as a recorder that was stopped leaves it."""
+    head = os.pread(stream.fileno(), 4096, 0)
+    if not head.startswith(b"RIFF"):
+        return None
+    offset = 12
+    while offset + 8 < len(head):
+        size = int.from_bytes(head[offset + 4 : offset + 8], "little")
+        if head.startswith(b"data", offset):
+            is_unfinished = size == 0 and int.from_bytes(head[4:8], "little") <= offset + 8
+            return offset + 4 if is_unfinished else None
+        offset += 8 + size + size % 2
+    return None
+
+
+def _mend_zero_size(copy: IO[bytes]) -> None:
+    if offset := _zero_size_field(copy):
+        for field in (4, offset):
+            os.pwrite(copy.fileno(), b"\xff" * 4, field)
 
 
 def _why_unreadable(head: bytes, error: soundfile.LibsndfileError) -> str:

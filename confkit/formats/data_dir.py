@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -106,6 +107,11 @@ def is_pipe(audio: str) -> bool:
     return audio.endswith("|")
 
 
+def run_in(folder: Path, command: str) -> str:
+    """A wav.scp command that runs in `folder`, unless it already names its own."""
+    return command if re.match(r"cd '?/", command) else f"cd {shlex.quote(str(folder))} && {command}"
+
+
 _Table = dict[str, tuple[int, str]]  # key: (line number, value)
 
 
@@ -174,7 +180,7 @@ def _parse_segment(value: str, path: Path, number: int) -> tuple[str, float, flo
 
 
 class _AudioLocator:
-    """Makes the paths of a wav.scp absolute."""
+    """Makes the entries of a wav.scp independent of the current folder."""
 
     def __init__(self, folder: Path) -> None:
         folder = Path(os.path.abspath(folder))  # noqa: PTH100 (symbolic links must stay)
@@ -183,13 +189,28 @@ class _AudioLocator:
     def locate(self, audio: str) -> str:
         """The first place where the file exists. One that is nowhere is reported when it is read."""
         if is_pipe(audio):
-            return audio
+            return self._locate_command(audio)
         unquoted = re.sub(r"""^(["'])(.*)\1$""", r"\2", audio)
         # The table was read as NFC, but a file's name may be stored decomposed.
         spellings = [audio, unquoted, unquoted.replace("\\", "/"), unicodedata.normalize("NFD", unquoted)]
         for base in self.bases:
             for spelling in dict.fromkeys(spellings):
                 candidate = base / os.path.expanduser(spelling)  # noqa: PTH111 (Path's raises on a bad name)
-                if os.path.isfile(candidate):  # noqa: PTH113 (Path's raises on a long name)
+                if _is_file(candidate):
                     return str(candidate)
         return audio
+
+    def _locate_command(self, command: str) -> str:
+        try:
+            words = shlex.split(command.replace("|", " | "))
+        except ValueError:
+            return command  # the shell will say what is wrong with it
+        relative = [word.rpartition("=")[2].lstrip("<") for word in words if not word.startswith("/")]
+        for base in self.bases:
+            if any(_is_file(base / word) for word in relative):
+                return run_in(base, command)
+        return command
+
+
+def _is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 (Path's raises on a name that is too long)

@@ -27,7 +27,7 @@ class Line:
         room[0] = 1
         band = random.uniform(200, 400), random.uniform(3000, 3600)
         colour = random.normal(0, 2.5, 9) + np.linspace(0, random.uniform(-4, 8), 9)
-        return cls(room, band, colour, _amplitude(random.uniform(-30, -20)))
+        return cls(room, band, colour, float(_amplitude(random.uniform(-30, -20))))
 
     def transmit(self, sound: Floats, noise: Floats, snr: float, lead: int) -> Floats:
         """`sound`, starting `lead` samples into `noise`, at a signal-to-noise ratio in dB within the band."""
