@@ -1,0 +1,140 @@
+"""Measured hypotheses as columns, with a row for each utterance, word, and gap between words."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from confkit.records.arrays import Bools, Floats, Ints
+
+LEVELS = ("utterance", "word", "gap")
+Columns = dict[str, NDArray[Any]]
+ByLevel = dict[str, Columns]
+
+
+def no_columns() -> ByLevel:
+    return {level: {} for level in LEVELS}
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """Three kinds of column at each level. A hypothesis of n words has n + 1 gaps.
+
+    Facts of an utterance: id, speaker, length, and rank in the N-best list; lower ranks follow their best.
+    Facts of a word: text, start, end, and twin, the place of the same word in the best hypothesis or -1.
+    Labels are facts too: reference, operations, usable and error_free; correct; and deletions for a gap.
+    """
+
+    facts: ByLevel
+    measures: ByLevel
+    scores: ByLevel = field(default_factory=no_columns)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @property
+    def lengths(self) -> Ints:
+        return self.facts["utterance"]["length"]
+
+    @property
+    def correct(self) -> Bools:
+        return self.facts["word"]["correct"]
+
+    @cached_property
+    def owner(self) -> dict[str, Ints]:
+        """For each level, the utterance row that each of its rows belongs to."""
+        rows = np.arange(len(self))
+        return {"utterance": rows, "word": rows.repeat(self.lengths), "gap": rows.repeat(self.lengths + 1)}
+
+    @cached_property
+    def first_word(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def is_best(self) -> Bools:
+        return self.facts["utterance"]["rank"] == 0
+
+    @cached_property
+    def best_row(self) -> Ints:
+        """For each utterance row, that of its best hypothesis."""
+        return np.flatnonzero(self.is_best)[np.cumsum(self.is_best) - 1]
+
+    def rows(self, level: str, utterance: int) -> slice:
+        first, length = int(self.first_word[utterance]), int(self.lengths[utterance])
+        start, count = {"word": (first, length), "gap": (first + utterance, length + 1)}.get(
+            level, (utterance, 1)
+        )
+        return slice(start, start + count)
+
+    def matrix(self, level: str, names: Iterable[str]) -> Floats:
+        """Measures side by side; NaN for one that is absent."""
+        absent = np.full(len(self.owner[level]), np.nan)
+        columns = [self.measures[level].get(name, absent) for name in names]
+        return np.array(columns, dtype=float).reshape(len(columns), len(absent)).T
+
+    def has(self, level: str, names: Iterable[str]) -> bool:
+        columns = self.measures[level]
+        return all(name in columns and not np.isnan(columns[name]).all() for name in names)
+
+    def groups(self, level: str) -> Ints:
+        """What cross-validation keeps whole: speakers; with under three, utterances; else runs of rows."""
+        for fact in ("speaker", "id"):
+            names, numbers = np.unique(self.facts["utterance"][fact], return_inverse=True)
+            if len(names) >= 3:
+                return numbers[self.owner[level]]
+        return np.arange(len(self.owner[level])) * 8 // max(len(self.owner[level]), 1)
+
+    def take(self, utterances: Ints | Bools) -> "Tables":
+        """Some utterance rows, in the order given, with their words and gaps."""
+        chosen = np.arange(len(self))[utterances]
+        first, lengths = self.first_word[chosen], self.lengths[chosen]
+        rows = {"utterance": chosen, "word": _runs(first, lengths), "gap": _runs(first + chosen, lengths + 1)}
+
+        def cut(kind: ByLevel) -> ByLevel:
+            return {level: {name: kind[level][name][rows[level]] for name in kind[level]} for level in LEVELS}
+
+        return Tables(cut(self.facts), cut(self.measures), cut(self.scores))
+
+    def best(self) -> "Tables":
+        return self if self.is_best.all() else self.take(self.is_best)
+
+    def sorted_by_id(self) -> "Tables":
+        return self.take(np.argsort(self.facts["utterance"]["id"], kind="stable"))
+
+    def with_scores(self, *scores: Mapping[str, Columns]) -> "Tables":
+        merged = {level: dict(self.scores[level]) for level in LEVELS}
+        for more in scores:
+            for level, columns in more.items():
+                merged[level] |= columns
+        return replace(self, scores=merged)
+
+
+def concatenate(parts: Sequence[Tables]) -> Tables:
+    """One part after another. A measure that a part lacks is NaN there."""
+    sizes = {
+        "utterance": [len(part) for part in parts],
+        "word": [len(part.facts["word"]["text"]) for part in parts],
+    }
+    sizes["gap"] = [words + utterances for words, utterances in zip(*sizes.values(), strict=True)]
+
+    def join(kinds: list[ByLevel]) -> ByLevel:
+        joined = no_columns()
+        for level in LEVELS:
+            for name in dict.fromkeys(name for kind in kinds for name in kind[level]):
+                pieces = [
+                    kind[level][name] if name in kind[level] else np.full(size, np.nan, np.float32)
+                    for kind, size in zip(kinds, sizes[level], strict=True)
+                ]
+                joined[level][name] = np.concatenate(pieces)
+        return joined
+
+    return Tables(
+        *(join([getattr(part, kind) for part in parts]) for kind in ("facts", "measures", "scores"))
+    )
+
+
+def _runs(starts: Ints, lengths: Ints) -> Ints:
+    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
