@@ -54,8 +54,10 @@ def test_probabilities_are_near_the_true_ones(model):
     assert np.abs(ours - np.concatenate([truth for _, _, truth in samples])).mean() < 0.08
     no_error = np.array([0.7 * truth.prod() for _, _, truth in samples])
     assert np.abs([utterance.error_free for utterance in scored] - no_error).mean() < 0.05
-    assert np.mean([utterance.deletions[-1] for utterance in scored]) > 0.15
-    assert np.mean([utterance.deletions[0] for utterance in scored]) < 0.02
+    deletions = [align(reference, evidence.best.text).deletions for evidence, reference, _ in samples]
+    for gap in (0, -1):
+        rate = np.mean([counts[gap] > 0 for counts in deletions])
+        assert np.mean([utterance.deletions[gap] for utterance in scored]) == pytest.approx(rate, abs=0.05)
     assert [word.confidence for word in model.score(samples[7][0]).words] == pytest.approx(
         [word.confidence for word in scored[7].words]
     )
