@@ -1,0 +1,22 @@
+"""Compute MFCCs and landmarks."""
+
+from confkit.workflow.step import Context, Input, Step
+
+
+def _make(context: Context) -> None:
+    from confkit.frontend.mfcc import FrontendSettings
+    from confkit.training.features import make_features
+
+    frontend = FrontendSettings(**context.settings["frontend"])
+    make_features(
+        context.args.data, frontend, context.settings["features"]["most_lost"], context.jobs, context.final
+    )
+
+
+STEP = Step(
+    description="Compute MFCCs and find landmarks, as Kaldi archives.",
+    body=_make,
+    inputs=[Input("data", "a data directory", made_by="local/prepare_CORPUS.sh")],
+    output="for feats.scp, landmarks.scp and their archives",
+    sections=["frontend", "features"],
+)
