@@ -55,10 +55,9 @@ def fetch_corpus(url: str, downloads: Path, checksum: str = "") -> Path:
                 _verify(archive, checksum)
                 unpack(archive, folder)
         except InputError as error:
-            archive.unlink(missing_ok=True)
+            _discard(archive)
             raise InputError(f"{error.cause}; the download was discarded", url) from None
-        archive.unlink(missing_ok=True)
-    archive.with_suffix(".version").unlink(missing_ok=True)
+        _discard(archive)
     return folder
 
 
@@ -153,6 +152,11 @@ def _continue_download(url: str, archive: Path) -> None:
                     raise InputError(f"the archive is past the limit of {MAX_BYTES >> 30} GB")
     if total is not None and done < total:
         raise ConnectionError(f"the connection closed after {done:,} of {total:,} bytes")
+
+
+def _discard(archive: Path) -> None:
+    archive.unlink(missing_ok=True)
+    archive.with_suffix(".version").unlink(missing_ok=True)
 
 
 def _verify(archive: Path, checksum: str) -> None:

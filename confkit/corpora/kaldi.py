@@ -54,7 +54,7 @@ def _separate_speakers(sets: dict[str, DataDir], policy: str, root: Path) -> dic
         for later, data in separate.items():
             if not (shared := sorted(own.intersection(data.speakers))):
                 continue
-            cause = f"{name} and {later} share {len(shared)} speakers, such as '{shared[0]}'"
+            cause = f"{name} and {later} share speakers ({len(shared)}, such as '{shared[0]}')"
             if policy == "refuse":
                 remedy = f"--set kaldi.shared_speakers=drop leaves them out of {name}"
                 raise InputError(f"{cause}, which would flatter every figure; {remedy}", root)

@@ -1,7 +1,6 @@
 """Speech and pronunciations from eSpeak NG."""
 
 import base64
-import importlib.util
 import json
 import subprocess
 import sys
@@ -48,6 +47,9 @@ class Prompt:
 
 def speak(variant: str, prompts: Sequence[Prompt], sample_rate: int) -> list[Floats]:
     """The prompts in one voice, with no silence before or after them."""
+    # eSpeak would quietly fall back on its plain voice.
+    if not (Path(_loader().get_data_path()) / "voices" / "!v" / variant).is_file():
+        raise InputError(f"eSpeak NG has no voice variant '{variant}'")
     voice = {"voice": f"{_ACCENT}+{variant}", "volume": _VOLUME}
     spoken = []
     for rate, encoded in _ask([{**asdict(prompt), **voice} for prompt in prompts]):
@@ -104,10 +106,17 @@ def _as_phones(names: Sequence[str], word: str) -> tuple[str, ...]:
     return tuple(phones)
 
 
+def _loader() -> Any:
+    try:
+        import espeakng_loader
+    except ImportError:
+        raise InputError("synthetic speech needs eSpeak NG: pip install espeakng-loader") from None
+    return espeakng_loader
+
+
 def _ask(requests: Sequence[dict[str, Any]]) -> list[Any]:
-    if importlib.util.find_spec("espeakng_loader") is None:
-        raise InputError("synthetic speech needs eSpeak NG: pip install espeakng-loader")
-    worker = [sys.executable, "-P", str(Path(__file__).with_name("espeak_worker.py"))]
+    paths = [_loader().get_library_path(), _loader().get_data_path()]
+    worker = [sys.executable, "-P", str(Path(__file__).with_name("espeak_worker.py")), *paths]
     lines = "".join(json.dumps(request) + "\n" for request in requests)
     result = subprocess.run(worker, input=lines.encode(), capture_output=True, check=False)
     if result.returncode:

@@ -7,6 +7,7 @@ the same audio every time. This file imports nothing of confkit, to start quickl
 import base64
 import ctypes
 import json
+import os
 import sys
 from typing import Any
 
@@ -16,14 +17,11 @@ _PARAMETERS = {"rate": 1, "volume": 2, "pitch": 3, "pitch_range": 4}
 
 
 class _Engine:
-    def __init__(self) -> None:
-        import espeakng_loader
-
-        self.library = ctypes.CDLL(espeakng_loader.get_library_path())
-        data = espeakng_loader.get_data_path().encode()
-        self.sample_rate = self.library.espeak_Initialize(_SYNCHRONOUS, 1000, data, _DO_NOT_EXIT)
+    def __init__(self, library: str, data: str) -> None:
+        self.library = ctypes.CDLL(library)
+        self.sample_rate = self.library.espeak_Initialize(_SYNCHRONOUS, 1000, os.fsencode(data), _DO_NOT_EXIT)
         if self.sample_rate <= 0:
-            sys.exit(f"cannot load its data from {data.decode()}")
+            sys.exit(f"cannot load its data from {data}")
         self.pieces: list[bytes] = []
         signature = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
         self.callback = signature(self._collect)
@@ -57,6 +55,6 @@ class _Engine:
 
 
 if __name__ == "__main__":
-    engine = _Engine()
+    engine = _Engine(*sys.argv[1:])
     for line in sys.stdin:
         print(json.dumps(engine.answer(json.loads(line))))
