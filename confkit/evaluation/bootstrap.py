@@ -1,5 +1,6 @@
 """Confidence intervals from resampling whole speakers or utterances (Bisani and Ney 2004)."""
 
+import copy
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -69,6 +70,12 @@ class Bootstrap:
         self._draws = rng.multinomial(size, np.full(size, 1 / size), resamples if size > 1 else 0).astype(
             float
         )
+
+    def of_items(self, items: Ints) -> "Bootstrap":
+        """The same resamples for other items, such as words, given the present item that each belongs to."""
+        other = copy.copy(self)
+        other._group = self._group[items]
+        return other
 
     def ratio(self, numerators: ArrayLike, denominators: ArrayLike) -> Estimate:
         """The ratio of two sums over the items, such as errors over reference words."""

@@ -27,6 +27,7 @@ NEEDS: dict[str, Callable[[Evidence, Hypothesis], bool]] = {
     "frame_posteriors": lambda evidence, _: evidence.frame_posteriors is not None,
     "segments": lambda evidence, said: said.path is not None and evidence.score_segments is not None,
     "phone_loop": lambda evidence, said: said.path is not None and evidence.phone_loop is not None,
+    "first_opinion": lambda evidence, _: evidence.first_opinion is not None,
     "free_decoding": lambda evidence, said: said.path is not None and evidence.free_decoding is not None,
 }
 

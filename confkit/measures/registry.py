@@ -25,6 +25,7 @@ LIBRARY = (
     "timing",
     "context",
     "gaps",
+    "external",
 )
 
 

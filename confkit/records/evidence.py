@@ -53,6 +53,7 @@ class Evidence:
     score_segments: Callable[[Hypothesis], SegmentScores] | None = None
     phone_loop: Hypothesis | None = None  # the best path through the all-phone network
     free_decoding: Hypothesis | None = None  # what was recognised, where `best` is a given transcript
+    first_opinion: "Evidence | None" = None  # another recogniser's, where `best` is its words aligned by ours
 
     @property
     def best(self) -> Hypothesis:

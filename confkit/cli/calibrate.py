@@ -1,0 +1,114 @@
+"""`confkit calibrate fit|apply`: probabilities for any recogniser's words."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from confkit.cli.hypothesis_options import (
+    HYPOTHESIS_HELP,
+    REFERENCE_HELP,
+    add_lattice_options,
+    add_normalise_option,
+    lattice_options,
+)
+from confkit.errors import InputError
+
+if TYPE_CHECKING:
+    from confkit.external.calibration import Calibrator
+
+AUDIO_HELP = "a Kaldi data directory, or a folder of audio files named by id"
+
+
+def main(argv: Sequence[str]) -> None:
+    args = _parser().parse_args(argv)
+    args.run(args)
+
+
+def _fit(args: argparse.Namespace) -> None:
+    from confkit.external.calibration import Calibrator, check_target
+
+    check_target(args.out)
+    calibrator = Calibrator.fit(
+        args.ref,
+        args.hyp,
+        second_opinion=args.second_opinion,
+        audio=args.audio,
+        normalise=args.normalise,
+        lattices=lattice_options(args),
+        measure_files=args.measures,
+    )
+    calibrator.save(args.out)
+    print(_account(calibrator), end="")
+
+
+def _apply(args: argparse.Namespace) -> None:
+    from confkit.external.calibration import Calibrator
+    from confkit.formats.transcripts import format_ctm, format_json, format_textgrid
+
+    calibrator = Calibrator.load(args.model, args.measures)
+    results = calibrator.apply(args.hyp, audio=args.audio, lattices=lattice_options(args))
+    if args.format == "textgrid" and len(results) != 1:
+        raise InputError(f"a TextGrid holds one recording, and this has {len(results)}", args.hyp)
+    for result in results:
+        if args.format == "ctm":
+            sys.stdout.write(format_ctm(result.id, result.words, result.channel))
+        elif args.format == "json":
+            sys.stdout.write(format_json(result.id, result.words, channel=result.channel))
+        else:
+            sys.stdout.write(format_textgrid(result.words))
+
+
+def _account(calibrator: "Calibrator") -> str:
+    """Which measures were used, and how well each model did on words that it had not seen."""
+    from confkit.evaluation import metrics
+    from confkit.external.tables import as_text
+    from confkit.records.results import Table
+
+    models = {"the output alone": calibrator.model}
+    if calibrator.opinion:
+        models["with the second opinion"] = calibrator.opinion[1]
+    rows = []
+    for name, model in models.items():
+        assert model.out_of_fold is not None
+        scored = model.out_of_fold.scores["word"]["probability"], model.out_of_fold.correct
+        figures = (metric(*scored) for metric in (metrics.auc, metrics.nce, metrics.ece))
+        rows.append((name, len(scored[0]), model.stack().state["stages"]["word"]["choice"], *figures))
+    columns = "Evidence", "Words", "Combiner", "AUC", "NCE", "ECE"
+    table = Table("Cross-validated", columns, ("", ",", "", ".3f", ".3f", ".3f"), tuple(rows))
+    used = "".join(f"  {name}: {', '.join(columns)}\n" for name, columns in calibrator.measures.items())
+    return f"Measures in use, besides each word's own record and its neighbours:\n{used}\n{as_text([table])}"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="confkit calibrate", description="Give any recogniser's words probabilities of being right."
+    )
+    actions = parser.add_subparsers(required=True, metavar="fit|apply")
+    fit, apply = (
+        actions.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        for name, purpose in (
+            ("fit", "learn from output that has a reference, with every measure that it supports"),
+            ("apply", "print new output of the same recogniser with probabilities"),
+        )
+    )
+    fit.set_defaults(run=_fit)
+    fit.add_argument("--ref", type=Path, required=True, help=REFERENCE_HELP)
+    fit.add_argument("--hyp", type=Path, required=True, help=HYPOTHESIS_HELP)
+    fit.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to make")
+    fit.add_argument(
+        "--second-opinion", type=Path, metavar="MODEL", help="a confkit model that listens too; needs --audio"
+    )
+    add_normalise_option(fit)
+    apply.set_defaults(run=_apply)
+    apply.add_argument("--model", type=Path, required=True, metavar="DIR", help="the folder that fit made")
+    apply.add_argument("--hyp", type=Path, required=True, help=HYPOTHESIS_HELP)
+    apply.add_argument("--format", choices=("ctm", "json", "textgrid"), default="ctm", help="default: ctm")
+    for action in (fit, apply):
+        action.add_argument("--audio", type=Path, metavar="DIR", help=f"for the second opinion: {AUDIO_HELP}")
+        action.add_argument(
+            "--measures", type=Path, action="append", default=[], metavar="FILE", help="measures of your own"
+        )
+        add_lattice_options(action)
+    return parser

@@ -1,0 +1,66 @@
+"""`confkit evaluate`: WER and confidence metrics for any recogniser's output."""
+
+import argparse
+import json
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from confkit.cli.hypothesis_options import (
+    HYPOTHESIS_HELP,
+    REFERENCE_HELP,
+    add_lattice_options,
+    add_normalise_option,
+    lattice_options,
+)
+
+log = logging.getLogger(__name__)
+
+
+def main(argv: Sequence[str]) -> None:
+    parser = _parser()
+    args = parser.parse_args(argv)
+    if len(args.hyp) > 2:
+        parser.error("--hyp takes one output, or two to compare; for many files, name their folder")
+
+    from confkit.external.evaluation import compare, evaluate
+    from confkit.external.tables import as_text, evaluation_section, systems_of
+
+    options = {"normalise": args.normalise, "resample": args.resample, "lattices": lattice_options(args)}
+    first, *second = args.hyp
+    result = (
+        compare(args.ref, first, second[0], **options) if second else evaluate(args.ref, first, **options)
+    )
+    for name, system in systems_of(result).items():
+        for note in system.notes:
+            log.warning("%s: %s", name, note)
+    if args.json:
+        print(json.dumps(result.as_dict(), indent=1, ensure_ascii=False, allow_nan=False))
+    else:
+        print(as_text(evaluation_section(result).tables), end="")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="confkit evaluate",
+        description="Score any recogniser's words and confidences against a reference, as sclite does.",
+    )
+    parser.add_argument("--ref", type=Path, required=True, help=REFERENCE_HELP)
+    parser.add_argument(
+        "--hyp",
+        type=Path,
+        required=True,
+        nargs="+",
+        action="extend",
+        help=f"{HYPOTHESIS_HELP}; two are compared",
+    )
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON, in fractions")
+    parser.add_argument("--report", type=Path, metavar="FILE", help="also write an HTML report")
+    parser.add_argument(
+        "--resample",
+        choices=("speaker", "utterance"),
+        help="the unit of the intervals (default: speaker, if there are five or more)",
+    )
+    add_normalise_option(parser)
+    add_lattice_options(parser)
+    return parser

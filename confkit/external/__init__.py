@@ -1,0 +1,1 @@
+"""Evaluating and calibrating the output of other recognisers."""

@@ -1,0 +1,33 @@
+"""Numbers in the fields of other programs' files."""
+
+import math
+import re
+from pathlib import Path
+
+from confkit.errors import InputError
+
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+LARGEST = 1e30  # above any real time or score, and far enough from overflow to add and scale
+MISSING = frozenset({"*", "-", "na", "n/a", "<na>", "nan", "-nan", "none", "null"})
+
+is_number = re.compile(NUMBER, re.ASCII).fullmatch
+
+
+def number(text: str, what: str, path: Path, line: int | None) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < LARGEST:
+        hint = "; write a point, not a comma" if is_number(text.replace(",", ".")) else ""
+        raise InputError(f"{what} must be a number, not '{text[:40]}'{hint}", path, line)
+    return value
+
+
+def optional_number(text: str, what: str, path: Path, line: int | None) -> float | None:
+    return None if text.lower() in MISSING else number(text, what, path, line)
+
+
+def is_index(text: str) -> bool:
+    """Whether this can number a state or a word."""
+    return text.isascii() and text.isdigit() and len(text) < 16

@@ -1,0 +1,40 @@
+"""Write a decoding's lattices for other toolkits."""
+
+import gzip
+from urllib.parse import quote
+
+from confkit.workflow.step import Context, Input, Step
+
+
+def export(context: Context) -> None:
+    from confkit.formats.kaldi_lattice import format_kaldi_lattice
+    from confkit.formats.slf import format_slf
+    from confkit.formats.storage import write_text
+    from confkit.records.transcript import EPSILON
+    from confkit.training.decoding import Decoding
+
+    lattices = (
+        (evidence.id, evidence.lattice) for _, evidence in Decoding(context.args.decoding).utterances()
+    )
+    if context.args.format == "slf":
+        for name, lattice in lattices:
+            assert lattice is not None
+            write_text(context.out / f"{quote(name, safe='')}.slf", format_slf(name, lattice))
+        return
+    numbers = {EPSILON: 0}
+    with gzip.GzipFile(context.out / "lat.txt.gz", "wb", compresslevel=3, mtime=0) as archive:
+        for name, lattice in lattices:
+            assert lattice is not None
+            for label in sorted(set(lattice.label.tolist())):
+                numbers.setdefault(lattice.vocabulary[label], len(numbers))
+            archive.write(format_kaldi_lattice(name, lattice, numbers).encode())
+    write_text(context.out / "words.txt", "".join(f"{word} {number}\n" for word, number in numbers.items()))
+
+
+STEP = Step(
+    "Write a decoding's lattices as HTK SLF files or as a Kaldi text archive.",
+    export,
+    inputs=[Input("decoding", "a decoding, such as exp/decode/test", made_by="steps/decode.sh")],
+    output="gets ID.slf for each utterance, or lat.txt.gz and words.txt",
+    options={"--format": {"choices": ("slf", "kaldi"), "default": "slf", "help": "default: slf"}},
+)
