@@ -96,6 +96,10 @@ class Recogniser:
     def sample_rate(self) -> int:
         return self.acoustic.frontend.sample_rate
 
+    @property
+    def bandwidth(self) -> float | None:
+        return self.acoustic.bandwidth
+
     def with_language(self, lexicon: Lexicon, automaton: WordAutomaton) -> "Recogniser":
         return Recogniser(self.acoustic, lexicon, automaton, self.settings)
 
@@ -118,7 +122,7 @@ class Recogniser:
     def adapt(
         self, utterances: Sequence[Features], transcripts: Sequence[Sequence[str]] | None = None
     ) -> SpeakerProfile:
-        """Learn a speaker from their transcripts or from a quick decoding. Very little speech is only normalised."""
+        """Learn a speaker from transcripts or a quick decoding. Very little speech is only normalised."""
         model, settings = self.acoustic, self.settings
         moments = np.sum([speech_moments(features.cepstra) for features in utterances], axis=0)
         seconds = float(moments[0, 0] * FRAME_STEP)
@@ -147,6 +151,11 @@ class Recogniser:
                     profile.transform,
                 )
         return replace(profile, transform=statistics.best_transform())
+
+    def compile(self) -> None:
+        """Compile the search's inner loops, so that parallel jobs find them in Numba's cache."""
+        scores = np.zeros((3, self.acoustic.classes.count + 1))
+        best_path(self.decoder.decode(scores, np.arange(3.0), self.settings)[0])
 
     def search(self, observed: Observed) -> Lattice:
         """The word lattice."""

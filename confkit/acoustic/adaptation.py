@@ -22,7 +22,7 @@ class AdaptationStatistics:
 
     @classmethod
     def prior(cls, mixtures: Mixtures, class_weights: Floats, count: float) -> Self:
-        """What `count` landmarks drawn from the model itself would give. Their best transform is the identity.
+        """What `count` landmarks drawn from the model itself would give: their best transform is none.
 
         Starting from these lets a speaker's transform leave the identity only as fast as the evidence grows.
         """

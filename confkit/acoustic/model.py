@@ -55,6 +55,7 @@ class AcousticModel:
     exit_probabilities: Floats  # that the next landmark begins a new phone, by phone and position
     phone_pairs: Floats  # how often each phone (row) was followed by each other
     network: Network | None = None
+    bandwidth: float | None = None  # of the training audio, in Hz
 
     @property
     def phones(self) -> tuple[str, ...]:
@@ -76,7 +77,7 @@ class AcousticModel:
     def score(
         self, vectors: Floats, landmark_frames: Ints, network_weight: float, unknown_score: float
     ) -> LandmarkScores:
-        """Score every class. The search score mixes C_nll (Kamppari 2.3) with the network's estimate of it."""
+        """Score every class. The search score mixes C_nll (Kamppari 2.3) with the network's own."""
         likelihoods = self.mixtures.log_likelihoods(vectors)
         best = likelihoods.max(axis=1)
         relative = np.exp(np.maximum(likelihoods - best[:, None], -60))
@@ -108,7 +109,8 @@ class AcousticModel:
         )
 
     def save(self, folder: Path) -> None:
-        write_json(folder / "acoustic.json", {"frontend": asdict(self.frontend), "phones": self.phones})
+        header = {"frontend": asdict(self.frontend), "phones": self.phones, "bandwidth": self.bandwidth}
+        write_json(folder / "acoustic.json", header)
         own = ("projection", "class_counts", "exit_probabilities", "phone_pairs")
         arrays = {name: getattr(self, name) for name in own} | asdict(self.mixtures) | asdict(self.normaliser)
         write_arrays(folder / "acoustic.npz", arrays | {"classes": self.classes.table})
@@ -128,4 +130,5 @@ class AcousticModel:
             arrays["exit_probabilities"],
             arrays["phone_pairs"],
             Network.load(folder / "network.npz") if (folder / "network.npz").exists() else None,
+            header.get("bandwidth"),
         )

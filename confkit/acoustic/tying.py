@@ -26,7 +26,7 @@ class _Node:
 
 
 def tie_contexts(classes: BoundaryClasses, contexts: Ints, moments: Floats, leaves: int) -> BoundaryClasses:
-    """New classes over the same phones, by the splits that gain most likelihood. `moments` has a row a context."""
+    """New classes, by the splits that gain most likelihood. `moments` has a row for each context."""
     shape = classes.table.shape
     parts = np.stack(np.unravel_index(contexts, shape))
     inside = parts[_POSITION] > 0
@@ -79,7 +79,7 @@ def _roots(classes: BoundaryClasses) -> list[tuple[Bools, ...]]:
 
 
 def _phone_sets(phones: tuple[str, ...], moments: Floats) -> Bools:
-    """Rows of membership over the phones and the word edge: every cluster of three clusterings, and stress."""
+    """Sets over the phones and the word edge: every cluster of three clusterings, and each stress."""
     from scipy.cluster.hierarchy import linkage
 
     bases, base_of = np.unique([base_phone(phone) for phone in phones], return_inverse=True)

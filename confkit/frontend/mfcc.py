@@ -6,7 +6,8 @@ import numpy as np
 
 from confkit.records.arrays import Floats
 
-FRAME_STEP = 0.005
+_FRAMES_A_SECOND = 200
+FRAME_STEP = 1 / _FRAMES_A_SECOND
 WINDOW_SECONDS = 0.025
 _FULL_SCALE = 32768
 
@@ -25,10 +26,15 @@ class FrontendSettings:
 
 
 def compute_mfcc(samples: Floats, settings: FrontendSettings) -> Floats:
-    """Cepstra of mono samples in [-1, 1]. Frame n is centred on time n × FRAME_STEP; there are at least two."""
+    """Cepstra of mono samples in [-1, 1]: at least two frames, the nth centred on n × FRAME_STEP."""
     from python_speech_features import mfcc
 
     rate = settings.sample_rate
+    if rate % _FRAMES_A_SECOND:  # such as 44.1 kHz, where a step of whole samples would drift
+        import soxr
+
+        rate -= rate % _FRAMES_A_SECOND
+        samples = soxr.resample(samples, settings.sample_rate, rate)
     window, step = round(WINDOW_SECONDS * rate), round(FRAME_STEP * rate)
     frames = max(len(samples) // step + 1, 2)
     # One bit of seeded dither keeps digital silence finite, and pads the half windows at the ends.

@@ -41,7 +41,7 @@ class Alignment:
 def phone_graph(
     choices: Sequence[Sequence[Spelling]], classes: BoundaryClasses, silence_weight: float | None
 ) -> PhoneGraph:
-    """A graph of words, each a choice of pronunciations. With a `silence_weight`, silence may surround each."""
+    """Words in a row, each a choice of pronunciations. A `silence_weight` allows silence around each."""
     edge = classes.word_edge
     nodes: list[tuple[int, int, int, int]] = []  # left, phone, right, word
     arcs: list[tuple[int, int, int, float]] = []  # target, source, kind, weight

@@ -9,7 +9,7 @@ from confkit.search.pronunciations import Lexicon
 
 
 def phone_loop(model: AcousticModel, bigram: bool) -> tuple[Lexicon, WordAutomaton]:
-    """With `bigram`, phones follow each other as they did in the training alignments; otherwise all are as likely."""
+    """With `bigram`, phones follow each other as in the training alignments; otherwise all are alike."""
     phones = model.phones[UNKNOWN + 1 :]
     size = len(phones)
     counts = model.phone_pairs[[*range(UNKNOWN + 1, len(model.phones)), SILENCE], UNKNOWN + 1 :] * bigram

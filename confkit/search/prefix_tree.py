@@ -17,7 +17,7 @@ from confkit.search.pronunciations import SILENCE_SPELLING, Spelling
 
 
 class PrefixTree(NamedTuple):
-    """State p, for each phone p, is the gap after a word that ended in p. The next one starts the utterance."""
+    """State p, for each phone p, is the gap after a word that ended in p. The next is the start."""
 
     first_arc: Ints
     arc_target: Ints
@@ -118,8 +118,9 @@ class _Builder:
         source, target, label, weight = (np.concatenate(column) for column in zip(*self.arcs, strict=True))
         order = np.argsort(source, kind="stable")
         ending = np.zeros((self.state_count, 2), np.int32)
-        leaves = np.arange(len(words))[:, None]
-        ending[ends[::-1], 0], ending[ends, 1] = leaves[::-1], leaves + 1  # the last assignment wins
+        states, first, homophones = np.unique(ends, return_index=True, return_counts=True)
+        ending[states, 0] = first // ends.shape[1]
+        ending[states, 1] = ending[states, 0] + homophones
         end_weight = np.zeros(self.state_count, np.float32)
         end_weight[ends] = self.leave[last_phones]
         return PrefixTree(

@@ -140,7 +140,7 @@ def _link_to_end(
     tree: PrefixTree,
     language: LanguageTables,
 ) -> tuple[int, bool]:
-    """Add the end node. Where no sentence can end at the last landmark, the furthest paths end as they are."""
+    """Add the end node. If no sentence can end at the last landmark, the furthest paths end as they are."""
     furthest = len(scores) - 1
     while latest[furthest] < 0:
         furthest -= 1

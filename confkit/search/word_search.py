@@ -61,7 +61,7 @@ def find_spans(
     cache: Floats,
     room: int,
 ) -> tuple[Floats, Floats, bool]:
-    """The spans in order of their ends, the best score of a word end at each landmark, and whether all had room."""
+    """The spans in order of their ends, each landmark's best word-end score, and whether all had room."""
     tokens, successors = np.empty(room, TOKEN), np.empty(room, TOKEN)
     spans = np.empty(len(scores) * (room // 16), SPAN)
     chains, latest_span = np.full(_CHAINS, -1, np.int32), np.full(len(penalties), -1, np.int32)
@@ -141,11 +141,11 @@ def _advance(
             place = chains[chain]
             while place >= 0:
                 rival = successors[place]
-                if rival["state"] == target and rival["history"] == history:
-                    if rival["start"] == start or abs(rival["score"] - score) > beams.boundary_beam:
-                        if score > rival["score"]:
-                            rival["start"], rival["score"], rival["acoustic"] = start, score, acoustic
-                        break
+                competes = rival["start"] == start or abs(rival["score"] - score) > beams.boundary_beam
+                if competes and rival["state"] == target and rival["history"] == history:
+                    if score > rival["score"]:
+                        rival["start"], rival["score"], rival["acoustic"] = start, score, acoustic
+                    break
                 place = rival["next"]
             if place < 0:
                 if made == len(successors):
@@ -160,7 +160,7 @@ def _advance(
 def _prune(
     candidates: Floats, count: int, kept: Floats, chains: Ints, histogram: Ints, beams: Beams
 ) -> tuple[int, float]:
-    """Keep the tokens within the beam, at most about `most_active`. Returns their number and the best score."""
+    """Keep the tokens in the beam, up to about `most_active`. Returns their number and the best score."""
     best, leader = -np.inf, 0
     for index in range(count):
         chains[mix(candidates[index]["state"], candidates[index]["history"], _CHAINS)] = -1
@@ -192,8 +192,9 @@ def _prune(
 
 @njit(cache=True, _nrt=False)
 def _end_words(
-    tokens: Floats, count: int, spans: Floats, span_count: int, latest_span: Ints, chains: Ints, landmark: int,
-    tree: PrefixTree, language: LanguageTables, penalties: Floats, scale: float, word_beam: float, beam: float,
+    tokens: Floats, count: int, spans: Floats, span_count: int, latest_span: Ints, chains: Ints,
+    landmark: int, tree: PrefixTree, language: LanguageTables, penalties: Floats,
+    scale: float, word_beam: float, beam: float,
 ) -> tuple[int, int, float]:  # fmt: skip
     """List the words that end here, and add a token between words for each new history and last phone."""
     made, first_span, best, threshold = count, span_count, -np.inf, -beam

@@ -27,6 +27,7 @@ def _tune(context: Context) -> None:
     start = SearchSettings(**context.settings["search"])
     recogniser = Recogniser(AcousticModel.load(args.acoustic), lexicon, automaton, start)
     recogniser.save(out)
+    recogniser.compile()
     if not context.settings["tuning"]["most_minutes"]:
         return
     features, text = FeatureSet(args.features), read_data_dir(args.data).text

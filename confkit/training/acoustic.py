@@ -73,7 +73,7 @@ def train_acoustic(
         model = _reestimate(model, corpus, gaussians, renew, prior if renew else None)
     model = with_network(model, corpus, NetworkSettings(**settings["network"]), prior)
     corpus.remove()
-    return model
+    return replace(model, bandwidth=features.bandwidth)
 
 
 def with_network(
@@ -96,15 +96,14 @@ def _reestimate(
 ) -> AcousticModel:
     gathered = corpus.run(model, "components", realign, adaptation_prior)
     total = {name: np.sum([part[name] for part in gathered], axis=0) for name in gathered[0]}
+    misfits = f"{total['unaligned']} of {corpus.utterance_count} utterances are too short for their words"
     if total["unaligned"] > _MOST_UNALIGNED * corpus.utterance_count:
-        raise InputError(
-            f"{total['unaligned']} of {corpus.utterance_count} training utterances are too short for their transcripts"
-        )
-    log.info(
-        "pass %d: %d classes, %d Gaussians, log likelihood %.2f a landmark%s",
-        corpus.passes, model.classes.count, len(model.mixtures.weights), total["log_likelihood"] / total["moments"][:, 0].sum(),
-        f"; {total['unaligned']} utterances are too short for their transcripts" if total["unaligned"] else "",
-    )  # fmt: skip
+        raise InputError(misfits, corpus.features.folder)
+    if total["unaligned"] and corpus.passes == 1:
+        log.warning("%s, and are left out of training", misfits)
+    size = f"{model.classes.count} classes, {len(model.mixtures.weights)} Gaussians"
+    fit = total["log_likelihood"] / total["moments"][:, 0].sum()
+    log.info("pass %d: %s, log likelihood %.2f a landmark", corpus.passes, size, fit)
     return reestimated(model, total["moments"], total["durations"], gaussians)
 
 

@@ -57,7 +57,7 @@ def is_trainable(model: AcousticModel, contexts: Ints) -> Ints:
 
 
 def exactly_summable(values: Floats) -> Floats:
-    """Round to a binary grid on which float64 sums are exact, so that any division into jobs gives one model."""
+    """Round to a binary grid on which float64 sums are exact, so that any --nj gives the same model."""
     return np.round(values * 4096) / 4096
 
 

@@ -69,7 +69,7 @@ class Decoding:
 
 
 def decode_set(recogniser: Path, features: FeatureSet, groups: Sequence[Group], jobs: Jobs) -> Decoding:
-    """Decode into the jobs' folder. The inputs are named by relative paths, so that a work directory can move."""
+    """Decode into the jobs' folder. It names its inputs by relative paths, so a work directory can move."""
     folder = jobs.folder
     sources = {"recogniser": recogniser, "features": features.folder}
     header = {name: os.path.relpath(path.resolve(), folder.resolve()) for name, path in sources.items()}

@@ -11,6 +11,7 @@ import numpy as np
 from confkit.errors import InputError
 from confkit.formats.archives import append_matrix, read_index, read_matrix, write_index
 from confkit.formats.audio import read_utterance
+from confkit.formats.audio_quality import bandwidth
 from confkit.formats.data_dir import read_data_dir, read_table, write_table
 from confkit.formats.storage import read_json, write_json
 from confkit.frontend.mfcc import FRAME_STEP, FrontendSettings
@@ -49,6 +50,11 @@ class FeatureSet:
             read_index(folder / "landmarks.scp"),
         )
 
+    @property
+    def bandwidth(self) -> float | None:
+        """That of a typical recording, in Hz."""
+        return read_json(self.folder / "bandwidth.json")
+
     def read(self, name: str) -> Features:
         return Features(
             name, read_matrix(self._cepstra[name]), read_matrix(self._landmarks[name])[0].astype(np.int32)
@@ -59,7 +65,7 @@ class FeatureSet:
             raise InputError("was made with other [frontend] settings than the acoustic model", self.folder)
 
     def groups(self, most_seconds: float, speakers: Sequence[str] | None = None) -> list[Group]:
-        """Each speaker's utterances in even groups of about `most_seconds` or less, which bounds a job's memory."""
+        """Each speaker's utterances in even groups of up to about `most_seconds`; 0 gives groups of one."""
         names: dict[str, list[str]] = {
             speaker: [] for speaker in (self.speakers if speakers is None else speakers)
         }
@@ -100,7 +106,9 @@ def make_features(data: Path, frontend: FrontendSettings, most_lost: float, jobs
         path.unlink()
     if len(lost) > most_lost * len(utterances) or not made:
         first = f" The first is {min(lost)}: {lost[min(lost)]}" if lost else ""
-        cause = f"{len(lost)} of {len(utterances)} utterances cannot be used, and features.most_lost is {most_lost:g}."
+        cause = (
+            f"{len(lost)} of {len(utterances)} utterances are unusable, more than features.most_lost allows."
+        )
         raise InputError(cause + first, data)
     for name in sorted(lost):
         log.warning("left out %s: %s", name, lost[name])
@@ -113,6 +121,8 @@ def make_features(data: Path, frontend: FrontendSettings, most_lost: float, jobs
     write_table(folder / "utt2dur", {name: f"{made[name]['seconds']:.3f}" for name in sorted(made)})
     write_table(folder / "lost.txt", lost)
     write_json(folder / "frontend.json", asdict(frontend))
+    bandwidths = [entry["bandwidth"] for entry in made.values() if entry["bandwidth"]]
+    write_json(folder / "bandwidth.json", float(np.median(bandwidths)) if bandwidths else None)
 
 
 def _extract(job: Job, data: Path, folder: Path, frontend: dict[str, Any]) -> None:
@@ -129,13 +139,13 @@ def _extract(job: Job, data: Path, folder: Path, frontend: dict[str, Any]) -> No
     ):
         for utterance in progress(own):
             try:
-                features = Features.from_samples(
-                    utterance.id, read_utterance(utterance, settings.sample_rate), settings
-                )
+                samples = read_utterance(utterance, settings.sample_rate)
             except InputError as error:
                 lost[utterance.id] = " ".join(str(error).split())
                 continue
+            features = Features.from_samples(utterance.id, samples, settings)
             made[utterance.id] = {
+                "bandwidth": bandwidth(samples[: 3 * settings.sample_rate], settings.sample_rate),
                 "job": job.number,
                 "feats": append_matrix(cepstra, utterance.id, features.cepstra),
                 "landmarks": append_matrix(

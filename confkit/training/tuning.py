@@ -16,13 +16,13 @@ from confkit.search.settings import SearchSettings
 _SCALE_FACTORS = 1.15 ** np.arange(-4, 5)
 _PENALTY_STEPS = 0.5 * np.arange(-4, 5)
 _UNKNOWN_STEPS = (0.0, -1.0, 1.0, -2.0, 2.0, -4.0)
-_PULL = 0.15  # errors charged for each squared step from the starting weights, so that a small dev set moves them less
+_PULL = 0.15  # errors charged for each squared step from the start, so that a small dev set moves less
 
 
 def tune_weights(
     lattices: Mapping[str, Lattice], text: Mapping[str, Sequence[str]], start: SearchSettings
 ) -> tuple[SearchSettings, Section]:
-    """The acoustic scale and penalties with the fewest word errors, averaged over neighbouring grid points."""
+    """The acoustic scale and penalties with the fewest errors, averaged over neighbouring grid points."""
     from scipy.ndimage import uniform_filter
 
     counted: dict[tuple[str, tuple[str, ...]], int] = {}

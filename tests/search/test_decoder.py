@@ -1,0 +1,193 @@
+"""The decoder and the aligner against an enumeration of every path through tiny models."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import combinations, pairwise
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from confkit.acoustic.classes import ACROSS_WORDS, SILENCE, WITHIN_WORD, BoundaryClasses
+from confkit.acoustic.model import LandmarkScores
+from confkit.language.ngram import train_ngram
+from confkit.language.ngram_automaton import compile_ngram
+from confkit.language.scoring import AutomatonScorer
+from confkit.records.automaton import WordAutomaton
+from confkit.search.aligner import align, phone_graph
+from confkit.search.decoder import Decoder, penalty_of
+from confkit.search.hypotheses import HypothesisMaker
+from confkit.search.lattice import arc_posteriors, best_path, path_words
+from confkit.search.nbest import nbest_paths
+from confkit.search.pronunciations import Speller
+from confkit.search.settings import SearchSettings
+from confkit.settings import load_settings
+
+# Homophones, a prefix of another word, and a word with two pronunciations.
+LEXICON = {
+    "a": (("A",),),
+    "ab": (("A", "B"),),
+    "abby": (("A", "B"),),
+    "cab": (("C", "A", "B"), ("C", "B")),
+    "aca": (("A", "C", "A"),),
+}
+LANDMARKS, CLASSES = 7, 30
+NO_PRUNING = replace(
+    SearchSettings(**load_settings()["search"]),
+    **dict.fromkeys(("beam", "word_beam", "boundary_beam", "lattice_beam"), np.inf),
+    most_active=10**9,
+    acoustic_scale=0.7,
+    word_penalty=-0.3,
+    unknown_penalty=-0.6,
+)
+
+
+class Tiny:
+    def __init__(self, seed, internal_states=2):
+        rng = np.random.default_rng(seed)
+        plain = BoundaryClasses.context_free("ABC", internal_states)
+        table = np.where(plain.table == plain.count, CLASSES, rng.integers(CLASSES, size=plain.table.shape))
+        self.classes = BoundaryClasses(plain.phones, table.astype(np.int16))
+        self.exit_probabilities = rng.uniform(0.2, 0.8, (len(plain.phones), internal_states + 1))
+        self.phones, self.log_priors = plain.phones, np.zeros(CLASSES)
+        self.scores = rng.normal(0, 2, (LANDMARKS, CLASSES + 1)).astype(np.float32)
+        self.times = np.arange(LANDMARKS) / 10
+        sentences = [rng.choice([*LEXICON, "<unk>"], rng.integers(1, 4)).tolist() for _ in range(8)]
+        self.automaton = compile_ngram(train_ngram(sentences, 3, list(LEXICON)))
+        self.spell = Speller(LEXICON, self.phones)
+
+    def decode(self, settings=NO_PRUNING, automaton=None):
+        self.decoder = Decoder(self.spell, automaton or self.automaton, self)
+        return self.decoder.decode(self.scores, self.times, settings)
+
+    def word_score(self, before, phones, start, end):
+        """The best of all ways to place a word's phones."""
+        best, table, edge = -np.inf, self.classes.table, self.classes.word_edge
+        for inner in combinations(range(start + 1, end), len(phones) - 1):
+            total, padded = 0.0, (edge, *phones, edge)
+            for index, (first, last) in enumerate(pairwise((start, *inner, end))):
+                left, phone, right = padded[index : index + 3]
+                entry = table[0, left, phone, WITHIN_WORD] if index else table[0, before, phone, ACROSS_WORDS]
+                for landmark in range(first, last):
+                    position = min(landmark - first, len(table) - 1)
+                    total += self.scores[landmark, table[position, left, phone, right] if position else entry]
+                    leave = self.exit_probabilities[phone, position]
+                    total += np.log(leave if landmark == last - 1 else 1 - leave)
+            best = max(best, total)
+        return best
+
+    def paths(self, start=0, before=SILENCE):
+        """Every list of (word, start, end) from a landmark on, with its acoustic score."""
+        if start == LANDMARKS - 1:
+            yield (), float(self.scores[start, self.classes.table[0, before, SILENCE, ACROSS_WORDS]])
+            return
+        for word in (*self.automaton.words, "<sil>"):
+            if word == "<sil>" and before == SILENCE and start:
+                continue
+            for phones in self.spell(word):
+                for end in range(start + len(phones), LANDMARKS):
+                    own = self.word_score(before, phones, start, end)
+                    for rest, score in self.paths(end, phones[-1]):
+                        yield ((word, start, end), *rest), own + score
+
+
+def spoken(path, without=("<sil>", "<unk>")):
+    return tuple(word for word, _, _ in path if word not in without)
+
+
+@pytest.fixture(scope="module", params=[(0, 1), (1, 2), (2, 2), (3, 3)])
+def case(request):
+    tiny = Tiny(*request.param)
+    language, paths = AutomatonScorer(tiny.automaton), list(tiny.paths())
+    totals = [
+        NO_PRUNING.acoustic_scale * acoustic
+        + language.score(spoken(path, ["<sil>"]))
+        + sum(penalty_of(word, NO_PRUNING) for word, _, _ in path)
+        for path, acoustic in paths
+    ]
+    return SimpleNamespace(tiny=tiny, paths=paths, totals=np.array(totals), lattice=tiny.decode()[0])
+
+
+def test_best_path_and_nbest_equal_brute_force(case):
+    best = defaultdict(lambda: -np.inf)
+    for (path, _), total in zip(case.paths, case.totals, strict=True):
+        best[spoken(path)] = max(best[spoken(path)], total)
+    found = nbest_paths(case.lattice, 10)
+    totals = [case.lattice.weights[arcs].sum() for arcs in found]
+    strings = [path_words(case.lattice, arcs) for arcs in found]
+    assert len(set(strings)) == 10
+    assert totals == pytest.approx(sorted(best.values(), reverse=True)[:10], abs=1e-4)
+    assert totals == pytest.approx([best[words] for words in strings], abs=1e-4)
+    assert case.lattice.weights[best_path(case.lattice)].sum() == pytest.approx(case.totals.max(), abs=1e-4)
+
+
+def test_posteriors_equal_brute_force(case):
+    expected, found, lattice = defaultdict(float), defaultdict(float), case.lattice
+    for (path, _), share in zip(case.paths, np.exp(case.totals - logsumexp(case.totals)), strict=True):
+        for span in path:
+            expected[span] += share
+    for arc, share in enumerate(arc_posteriors(lattice)):
+        start, end = (round(10 * lattice.times[node[arc]]) for node in (lattice.source, lattice.target))
+        if start < end:
+            found[lattice.vocabulary[lattice.label[arc]], start, end] += share
+    assert dict(found) == pytest.approx(dict(expected), abs=1e-5)
+
+
+def test_a_hypothesis_s_landmarks_add_up_to_its_acoustic_score(case):
+    tiny = case.tiny
+    maker = HypothesisMaker(tiny, LandmarkScores(tiny.scores, np.zeros(LANDMARKS), tiny.scores), tiny.times)
+    for arcs in nbest_paths(case.lattice, 10):
+        hypothesis = maker.from_lattice_path(case.lattice, arcs, tiny.decoder.spellings)
+        total = hypothesis.path.log_likelihood.sum()
+        for phone in hypothesis.phones:
+            length, exits = (
+                phone.last_landmark - phone.first_landmark,
+                tiny.exit_probabilities[tiny.phones.index(phone.label)],
+            )
+            leave = exits[np.minimum(np.arange(length), len(exits) - 1)]
+            total += np.log(1 - leave[:-1]).sum() + np.log(leave[-1])
+        assert total == pytest.approx(hypothesis.acoustic, abs=1e-4)
+        edges = [phone.first_landmark for phone in hypothesis.phones] + [LANDMARKS - 1]
+        assert np.flatnonzero(~hypothesis.path.is_internal).tolist() == edges
+
+
+@pytest.mark.parametrize("words", [(), ("a",), ("cab", "a"), ("a", "<unk>"), ("aca", "aca", "a")])
+def test_forced_alignment_equals_brute_force(case, words):
+    tiny = case.tiny
+    graph = phone_graph([tiny.spell(word) for word in words], tiny.classes, 0.0)
+    alignment = align(graph, tiny.classes, tiny.exit_probabilities, lambda needed: tiny.scores[:, needed])
+    fits = [acoustic for path, acoustic in case.paths if spoken(path, ["<sil>"]) == words]
+    if not fits:
+        assert alignment is None
+        return
+    maker = HypothesisMaker(tiny, LandmarkScores(tiny.scores, np.zeros(LANDMARKS), tiny.scores), tiny.times)
+    assert maker.from_alignment(alignment, words, 1.0, lambda _: 0.0).acoustic == pytest.approx(
+        max(fits), abs=1e-4
+    )
+
+
+def test_pruning_shrinks_the_lattice_and_invents_no_better_path(case):
+    tight = replace(NO_PRUNING, beam=6.0, word_beam=4.0, boundary_beam=1.0, lattice_beam=2.0, most_active=20)
+    lattice, complete = case.tiny.decode(tight)
+    assert complete
+    assert len(lattice.source) < len(case.lattice.source) / 4
+    assert np.abs(case.totals - lattice.weights[best_path(lattice)].sum()).min() < 1e-4
+
+
+def test_an_unfinished_sentence_gives_the_best_partial_path():
+    length = 5  # words of three phones, where there is room for two
+    only_sentence = WordAutomaton(
+        ("aca",),
+        0,
+        np.minimum(np.arange(length + 2), length).astype(np.int32),
+        np.zeros(length, np.int32),
+        np.zeros(length, np.float32),
+        np.arange(1, length + 1, dtype=np.int32),
+        np.full(length + 1, -1, np.int32),
+        np.zeros(length + 1, np.float32),
+        np.array([-np.inf] * length + [0], np.float32),
+    )
+    lattice, complete = Tiny(0).decode(replace(NO_PRUNING, word_penalty=50.0), only_sentence)
+    assert not complete
+    assert path_words(lattice, best_path(lattice)) == ("aca", "aca")
