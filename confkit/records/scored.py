@@ -1,6 +1,8 @@
 """What the confidence model says about one utterance."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from confkit.records.transcript import Word
 
@@ -19,3 +21,30 @@ class Scored:
     @property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
+
+
+def join_pieces(pieces: Sequence[tuple[float, Scored]]) -> Scored:
+    """One recording from its pieces, each with its start in seconds. Their errors count as independent."""
+    if len(pieces) == 1:
+        return pieces[0][1]
+    words: list[Word] = []
+    deletions = [0.0]
+    for start, piece in pieces:
+        words += [_later(word, start) for word in piece.words]
+        deletions[-1:] = [1 - (1 - deletions[-1]) * (1 - piece.deletions[0]), *piece.deletions[1:]]
+    weights = [len(piece.words) + 1e-6 for _, piece in pieces]
+    usable = sum(weight * piece.usable for weight, (_, piece) in zip(weights, pieces, strict=True)) / sum(
+        weights
+    )
+    error_free = math.prod(piece.error_free for _, piece in pieces)
+    start, last = pieces[-1]
+    return Scored(last.id, tuple(words), usable, error_free, tuple(deletions), start + (last.duration or 0))
+
+
+def _later(word: Word, seconds: float) -> Word:
+    if word.start is None or word.end is None:
+        return word
+    phones = tuple(
+        replace(phone, start=phone.start + seconds, end=phone.end + seconds) for phone in word.phones
+    )
+    return replace(word, start=word.start + seconds, end=word.end + seconds, phones=phones)

@@ -1,0 +1,45 @@
+"""Score the test set."""
+
+import logging
+
+from confkit.workflow.step import Context, Input, Step
+
+log = logging.getLogger(__name__)
+
+
+def _score(context: Context) -> None:
+    from confkit.confidence import ConfidenceModel
+    from confkit.experiments.headline import headline_sections
+    from confkit.formats.sections import write_sections
+    from confkit.formats.tables import read_tables, write_csv_tables, write_tables
+    from confkit.training.scoring import score_set, write_ctm
+
+    args = context.args
+    model = ConfidenceModel.load(args.confidence, context.settings["measures"]["files"])
+    training = read_tables(args.confidence)
+    test = score_set(model, training, args.measures)
+    isolated = score_set(model, training, args.isolated) if args.isolated else None
+    write_ctm(context.out / "test.ctm", test)
+    write_tables(context.out, test)
+    write_csv_tables(context.out, test)
+    sections = headline_sections(training, test, isolated)
+    write_sections(context.out, sections)
+    log.info("%s", sections[0].summary)
+
+
+STEP = Step(
+    description="Give the test set's words their probabilities, and evaluate them.",
+    body=_score,
+    inputs=[
+        Input(
+            "--isolated",
+            "the same set's measures after steps/decode.sh --isolated",
+            made_by="steps/measure.sh",
+        ),
+        Input("confidence", "the confidence model", made_by="steps/train_confidence.sh"),
+        Input("measures", "the test set's measures", made_by="steps/measure.sh"),
+    ],
+    output="for test.ctm, and the scored tables as tables.npz and CSV",
+    sections=["measures"],
+    publishes=["test.ctm"],
+)

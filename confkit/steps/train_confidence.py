@@ -1,0 +1,39 @@
+"""Train the confidence model."""
+
+import logging
+
+from confkit.errors import InputError
+from confkit.workflow.step import Context, Input, Step
+
+log = logging.getLogger(__name__)
+
+
+def _train(context: Context) -> None:
+    from confkit.confidence import ConfidenceModel
+    from confkit.experiments.selection import selection_section
+    from confkit.formats.sections import write_sections
+    from confkit.formats.tables import read_tables, write_tables
+    from confkit.measures import load_measures
+    from confkit.records.tables import concatenate
+
+    parts = [read_tables(folder) for folder in context.args.measures if not (folder / "skipped.txt").exists()]
+    if not parts:
+        raise InputError("holds no measures to learn from", context.args.measures[0])
+    section = context.settings["measures"]
+    measures, settings = load_measures(section, section["files"]), context.settings["combiners"]
+    model = ConfidenceModel.fit(concatenate(parts), measures, settings, fast_variant=True, published=True)
+    model.save(context.out)
+    assert model.out_of_fold is not None
+    write_tables(context.out, model.out_of_fold)
+    selection = selection_section(model)
+    write_sections(context.out, [selection])
+    log.info("%s", selection.summary)
+
+
+STEP = Step(
+    description="Choose, train and calibrate the combiners by cross-validation over speakers.",
+    body=_train,
+    inputs=[Input("measures", "measured sets: dev, never test", made_by="steps/measure.sh", many=True)],
+    output="for the confidence model, and its out-of-fold scores of the training examples",
+    sections=["measures", "combiners"],
+)
