@@ -198,6 +198,36 @@ def scored_utterance(evidence: Evidence, tables: Tables, row: int = 0) -> Scored
     )
 
 
+def with_held_out_scores(tables: Tables, held_out: Tables, isolated: bool = False) -> Tables:
+    """Scored tables of training utterances, with the out-of-fold scores of the best hypotheses' words.
+
+    Thresholds that are tuned on dev need these: the final model has seen dev, and is too sure there.
+    """
+    facts, own = held_out.facts["utterance"], tables.facts["utterance"]
+    row_of = {name: row for row, name in enumerate(facts["id"]) if facts["isolated"][row] == isolated}
+    scores = {level: {name: row.copy() for name, row in tables.scores[level].items()} for level in LEVELS}
+    for row, name in enumerate(own["id"]):
+        source, best = (
+            row_of.get(name),
+            tables.facts["word"]["text"][tables.rows("word", tables.best_row[row])],
+        )
+        if source is None or list(best) != list(
+            held_out.facts["word"]["text"][held_out.rows("word", source)]
+        ):
+            continue
+        words = tables.rows("word", row)
+        twin = tables.facts["word"]["twin"][words]
+        for score in scores["word"].keys() & held_out.scores["word"].keys():
+            honest = held_out.scores["word"][score][held_out.rows("word", source)]
+            scores["word"][score][words][twin >= 0] = honest[twin[twin >= 0]]
+        for level in ("utterance", "gap") if tables.is_best[row] else ():
+            for score in scores[level].keys() & held_out.scores[level].keys():
+                scores[level][score][tables.rows(level, row)] = held_out.scores[level][score][
+                    held_out.rows(level, source)
+                ]
+    return replace(tables, scores=scores)
+
+
 def _text(*values: str) -> np.ndarray:
     return np.array(values, dtype=object)
 
