@@ -17,7 +17,7 @@ _Arcs = dict[str, list[tuple[float, _State]]]
 
 def expand_classes(automaton: WordAutomaton, classes: Mapping[str, Members]) -> WordAutomaton:
     """P(words) is the sum over readings of P(tokens) Π P(member | class) (Brown et al. 1992)."""
-    plain = {word: {(word,): 1.0} for word in automaton.words if word not in classes}
+    plain: dict[str, Members] = {word: {(word,): 1.0} for word in automaton.words if word not in classes}
     source = _Expanded(automaton, {**plain, **classes})
     words = {word for members in classes.values() for member in members for word in member} | plain.keys()
     return determinise(source, (automaton.start, "", ()), words)

@@ -2,7 +2,6 @@
 
 import math
 import random
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,16 +9,12 @@ from typing import Any
 from confkit.errors import InputError
 from confkit.language.class_ngram import Members, expand_classes
 from confkit.language.determinise import determinise
-from confkit.language.grammar_network import Bracket, GrammarNetwork
+from confkit.language.grammar_network import LONGEST_PHRASE, Bracket, GrammarNetwork
 from confkit.language.ngram import train_ngram
 from confkit.language.ngram_automaton import compile_ngram
 from confkit.records.automaton import WordAutomaton
-from confkit.records.grammar import Expansion, Grammar, Reference, Tagged, Token
+from confkit.records.grammar import Grammar, Reference, Tagged, Token
 from confkit.records.transcript import NON_WORDS, UNKNOWN_WORD
-
-# A tagged part with more or longer members than this is modelled word by word.
-_MAX_MEMBERS = 50_000
-_LONGEST_MEMBER = 12
 
 
 def grammar_automaton(
@@ -76,7 +71,11 @@ class WordClasses:
         for number, tag in enumerate(grammar.used_nodes):
             if isinstance(tag, Tagged) and tag.fills_slot and tag.value is None:
                 name = f"<class {tag.part.name}>" if isinstance(tag.part, Reference) else f"<part {number}>"
-                if name not in tried and not grammar.slots(tag.part) and (members := self._list(tag.part)):
+                if (
+                    name not in tried
+                    and not grammar.slots(tag.part)
+                    and (members := network.phrases(tag.part))
+                ):
                     self.members[name] = members
                 tried.add(name)
                 if name in self.members:
@@ -109,28 +108,10 @@ class WordClasses:
         return spans
 
     def _longest_match(self, words: Sequence[str], start: int) -> tuple[int, str]:
-        for end in range(min(len(words), start + _LONGEST_MEMBER), start, -1):
+        for end in range(min(len(words), start + LONGEST_PHRASE), start, -1):
             if name := self._class_of.get(tuple(words[start:end])):
                 return end, name
         return 0, ""
-
-    def _list(self, part: Expansion) -> Members:
-        """The members with their probabilities, or none if they are too many."""
-        members: Members = defaultdict(float)
-        pending: list[tuple[int, tuple[str, ...], float]] = [(self.network.state_before(part), (), 0.0)]
-        for _ in range(4 * _MAX_MEMBERS if self.network.can_say(part) else 0):
-            state, words, weight = pending.pop()
-            moves = self.network.moves(state)
-            if moves.end and words:
-                members[words] += math.exp(max(weight + moves.end.weight, -100))
-            for word, ways in moves.by_word.items():
-                pending += [(move.state, (*words, word), weight + move.weight) for move in ways]
-            if len(members) > _MAX_MEMBERS or len(words) > _LONGEST_MEMBER:
-                break
-            if not pending:
-                total = sum(members.values())
-                return {member: probability / total for member, probability in members.items()}
-        return {}
 
 
 @dataclass

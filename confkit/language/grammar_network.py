@@ -5,7 +5,7 @@ import itertools
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +24,8 @@ from confkit.records.grammar import (
 from confkit.records.transcript import UNKNOWN_WORD
 
 MAX_MOVES = 1_500_000
+MAX_PHRASES = 50_000
+LONGEST_PHRASE = 12
 _MOST_TRAINED = 0.8  # the written weights keep a share, so that what the text lacks stays possible
 _END = 0
 
@@ -82,8 +84,9 @@ class GrammarNetwork:
         if probabilities is not None and list(map(len, probabilities)) != list(map(len, written)):
             raise InputError("the stored rule probabilities belong to another grammar", grammar.path)
         self._weights = dict(zip(self._choices, probabilities or written, strict=True))
-        self._possible = self._possible_nodes(
-            [*nodes, stop, *self._again.values(), *self.top.parts, self.top]
+        self._nodes = [*nodes, stop, *self._again.values(), *self.top.parts, self.top]
+        self._possible = self.possible_nodes(
+            lambda node: isinstance(node, Token) and node.word in self.without
         )
         if self.top not in self._possible:
             cause = "no sentence can be said" + (" with words that have a pronunciation" if without else "")
@@ -164,6 +167,44 @@ class GrammarNetwork:
                 pending.extend(reversed(self._contents(node)))
         return words
 
+    def phrases(self, part: Expansion) -> dict[tuple[str, ...], float]:
+        """The word strings that a part matches, with their probabilities; none if too many or too long."""
+        found: dict[tuple[str, ...], float] = defaultdict(float)
+        pending: list[tuple[int, tuple[str, ...], float]] = [(self.state_before(part), (), 0.0)]
+        for _ in range(4 * MAX_PHRASES if self.can_say(part) else 0):
+            state, words, weight = pending.pop()
+            moves = self.moves(state)
+            if moves.end and words:
+                found[words] += math.exp(max(weight + moves.end.weight, -100))
+            for word, ways in moves.by_word.items():
+                pending += [(move.state, (*words, word), weight + move.weight) for move in ways]
+            if len(found) > MAX_PHRASES or len(words) > LONGEST_PHRASE:
+                break
+            if not pending:
+                total = sum(found.values())
+                return {phrase: probability / total for phrase, probability in found.items()}
+        return {}
+
+    def possible_nodes(self, is_barred: Callable[[Expansion], bool]) -> set[Expansion]:
+        """The nodes that can be matched without passing a barred one."""
+        users, lacking = defaultdict(list), {}
+        for node in self._nodes:
+            if is_barred(node):
+                continue
+            parts = self._contents(node) if isinstance(node, Reference) else parts_of(node)
+            if isinstance(node, Choice):
+                parts = tuple(part for part, weight in zip(parts, node.weights, strict=True) if weight > 0)
+            for part in parts:
+                users[part].append(node)
+            lacking[node] = 1 if isinstance(node, Choice) else len(parts)
+        ready = [node for node, count in lacking.items() if not count]
+        for node in ready:  # grows as it is read
+            for user in users[node]:
+                lacking[user] -= 1
+                if not lacking[user]:
+                    ready.append(user)
+        return set(ready)
+
     def _contents(self, node: Chain | Reference | Repeat | Tagged) -> tuple[Expansion, ...]:
         if isinstance(node, Reference):
             return (self.grammar.rules[node.name].body,)
@@ -218,22 +259,3 @@ class GrammarNetwork:
             for part in reversed(self._contents(node)):
                 rest = self.state_before(part, rest)
             yield 0.0, (), rest
-
-    def _possible_nodes(self, nodes: Sequence[Expansion]) -> set[Expansion]:
-        """The nodes that some string of allowed words matches."""
-        users, lacking = defaultdict(list), {}
-        for node in nodes:
-            parts = self._contents(node) if isinstance(node, Reference) else parts_of(node)
-            if isinstance(node, Choice):
-                parts = tuple(part for part, weight in zip(parts, node.weights, strict=True) if weight > 0)
-            for part in parts:
-                users[part].append(node)
-            is_allowed = isinstance(node, Token) and node.word not in self.without
-            lacking[node] = len(parts) if isinstance(node, Chain) else 0 if is_allowed else 1
-        ready = [node for node in nodes if not lacking[node]]
-        for node in ready:
-            for user in users[node]:
-                lacking[user] -= 1
-                if not lacking[user]:
-                    ready.append(user)
-        return set(ready)

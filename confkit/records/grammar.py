@@ -1,5 +1,6 @@
 """A semantic grammar: rules over words, with tags that fill slots."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -120,6 +121,20 @@ class Grammar:
         return dict(
             sorted({token.word: token.line for token in tokens if token.word != UNKNOWN_WORD}.items())
         )
+
+    @cached_property
+    def rules_with_slots(self) -> list[Rule]:
+        """The rules in use that can fill a slot, themselves or through others."""
+        used, users, found = set(self.used_nodes), defaultdict(list), []
+        for rule in (rule for rule in self.rules.values() if rule.body in used):
+            for node in walk(rule.body):
+                if isinstance(node, Reference):
+                    users[node.name].append(rule.name)
+                elif isinstance(node, Tagged) and node.fills_slot:
+                    found.append(rule.name)
+        for name in found:  # grows as it is read
+            found += users.pop(name, ())
+        return [self.rules[name] for name in dict.fromkeys(found)]
 
     def slots(self, *roots: Expansion) -> set[str]:
         """The slots that the roots can fill."""

@@ -1,0 +1,27 @@
+"""Transcribe the dev orders."""
+
+import logging
+
+from confkit.workflow.step import Context, Input, Step
+
+log = logging.getLogger(__name__)
+
+
+def _label(context: Context) -> None:
+    from confkit.training.slot_transcripts import label_orders
+
+    args, snrs = context.args, context.settings["trials"]["snrs"]
+    labelled = label_orders(args.data, args.recogniser, snrs, context.jobs, context.final)
+    log.info("%d utterances have model-labelled transcripts, noisy copies included", len(labelled))
+
+
+STEP = Step(
+    description="Derive model-labelled transcripts of the dev orders, by decoding each under its own slots.",
+    body=_label,
+    inputs=[
+        Input("data", "holds dev/ and local/", made_by="local/prepare_coffee.sh"),
+        Input("recogniser", "one with the grammar's words", made_by="steps/change_language.sh"),
+    ],
+    output="a data directory of the orders and a noisy copy of each",
+    sections=["trials"],
+)

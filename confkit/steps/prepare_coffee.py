@@ -1,0 +1,32 @@
+"""Prepare the coffee orders."""
+
+from confkit.errors import InputError
+from confkit.workflow.step import Context, Input, Step
+
+
+def _prepare(context: Context) -> None:
+    from confkit.corpora.coffee import prepare_coffee
+
+    args = context.args
+    if args.grammar is None:
+        raise InputError("--grammar is needed")
+    prepare_coffee(
+        args.corpus, args.base_data, args.grammar, context.out, context.settings["coffee"]["sentences"]
+    )
+
+
+STEP = Step(
+    description="Make data directories of coffee orders and of out-of-domain sentences, and divide the noise.",
+    body=_prepare,
+    inputs=[
+        Input("--grammar", "the grammar of the orders"),
+        Input("corpus", "a copy of github.com/Picovoice/speech-to-intent-benchmark"),
+        Input(
+            "base_data",
+            "holds dev/ and test/ of other speech",
+            made_by="egs/jupiter_like/run.sh --corpus librispeech",
+        ),
+    ],
+    output="for dev/, test/, dev_other/, test_other/ and local/",
+    sections=["coffee"],
+)

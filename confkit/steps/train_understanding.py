@@ -1,0 +1,55 @@
+"""Train the understanding part of a model."""
+
+import logging
+
+from confkit.workflow.step import Context, Input, Step
+
+log = logging.getLogger(__name__)
+
+
+def _train(context: Context) -> None:
+    data, lists = context.args.data, context.args.lists
+    if not (data / "local" / "grammar.jsgf").exists():
+        log.info("There is no grammar, so there is nothing to understand")
+        return
+    from confkit.formats.data_dir import read_data_dir
+    from confkit.formats.jsgf import read_jsgf
+    from confkit.language.grammar_network import GrammarNetwork
+    from confkit.understanding.concepts import read_slots
+    from confkit.understanding.heard import read_heard
+    from confkit.understanding.interpreter import Interpreter, Thresholds
+    from confkit.understanding.tuning import Costs, train_interpreter
+
+    transcribed = context.args.transcripts or data / "train"
+    text = read_data_dir(transcribed).text.values() if transcribed.exists() else ()
+    network = GrammarNetwork(read_jsgf(data / "local" / "grammar.jsgf")).trained(text)
+    interpreter = Interpreter(network, Thresholds(**context.settings["understanding"]))
+    if (lists / "slots.json").exists():
+        dev = read_heard(lists)
+        references = read_slots(lists / "slots.json", (heard.id for heard in dev))
+        interpreter, _ = train_interpreter(
+            interpreter, dev, references, Costs(**context.settings["dialogue_costs"])
+        )
+    for name, model in (("slots", interpreter.slot_model), ("requests", interpreter.request_model)):
+        if model is None:
+            log.warning(
+                "dev has too few right and wrong %s to calibrate on; word probabilities stand in", name
+            )
+    interpreter.save(context.out / "model")
+
+
+STEP = Step(
+    description="Train the rule probabilities, calibrate slots, and choose the dialogue's thresholds on dev.",
+    body=_train,
+    inputs=[
+        Input("--transcripts", "a data directory whose text trains the rules (default: data/train)"),
+        Input(
+            "data",
+            "holds local/grammar.jsgf; without one, nothing is trained",
+            made_by="local/prepare_CORPUS.sh",
+        ),
+        Input("lists", "dev's scored N-best lists", made_by="steps/score_nbest.sh"),
+    ],
+    output="for model/, the understanding part of a model folder",
+    sections=["understanding", "dialogue_costs"],
+)

@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Understands spoken coffee orders with a grammar and the model of the LibriSpeech recipe, and measures what it
+# does with other speech, with drinks that it does not know, and in noise.
+# Usage: egs/coffee_orders/run.sh --corpus-dir DIR --base-dir DIR [options]
+
+corpus_dir='' # a copy of github.com/Picovoice/speech-to-intent-benchmark
+base_dir=''   # the work directory of egs/jupiter_like/run.sh --corpus librispeech
+
+# shellcheck source=../../utils/recipe.sh
+. "$(dirname "$0")/../../utils/recipe.sh"
+[ -n "$corpus_dir" ] || fail "give --corpus-dir, a copy of github.com/Picovoice/speech-to-intent-benchmark"
+[ -n "$base_dir" ] || fail "give --base-dir, the work directory of egs/jupiter_like/run.sh --corpus librispeech"
+base=$base_dir/exp/model
+[ -f "$base/model.json" ] || fail "$base_dir has no exp/model; run egs/jupiter_like/run.sh --corpus librispeech"
+start_recipe coffee conf/coffee.toml
+
+stage 1 "Prepare the orders, other speech and noise"
+local/prepare_coffee.sh "$corpus_dir" "$base_dir/data" "$data"
+
+stage 2 "Give the base recogniser the grammar"
+steps/prepare_lang.sh "$data" "$exp/lang"
+steps/change_language.sh "$base/recogniser" "$exp/lang" "$exp/recogniser"
+
+stage 3 "Transcribe dev under its slots, and adapt the acoustic model"
+local/label_orders.sh "$data" "$exp/recogniser" "$exp/labelled"
+steps/make_features.sh "$exp/labelled" "$exp/features"
+steps/adapt_acoustic.sh "$exp/labelled" "$exp/features" "$exp/recogniser" "$exp/adapted"
+
+# The adapted model has learnt the dev orders, and would make the thresholds too bold.
+stage 4 "Slot probabilities and thresholds, on dev as the base model hears it"
+local/hear_trials.sh --half dev "$data" "$base" "$exp/recogniser" "$exp/trials/dev"
+steps/train_understanding.sh --transcripts "$exp/labelled" "$data" "$exp/trials/dev" "$exp/understanding"
+steps/make_model.sh --understanding "$exp/understanding" \
+  "$exp/adapted" "$base/confidence_acoustics" "$base/confidence" "$exp/model"
+
+stage 5 "Test, without and with adaptation"
+local/hear_trials.sh --half test "$data" "$base" "$exp/recogniser" "$exp/trials/test"
+local/hear_trials.sh --half test "$data" "$base" "$exp/adapted" "$exp/trials/test_adapted"
+local/evaluate_orders.sh "$data" "$exp/understanding" "$exp/trials/test" "$exp/trials/test_adapted" "$exp/orders"
