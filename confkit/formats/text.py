@@ -147,6 +147,8 @@ class _LegacyDecoder:
                 raise InputError(cause, self.path, number) from None
         text = raw.decode("cp1252", "replace")
         remedy = "save the file as UTF-8, or name its code page, as in CONFKIT_ENCODING=cp1250"
+        if not _UNDECODED.sub("", line).isascii():
+            raise InputError(f"the line is only partly UTF-8; {remedy}", self.path, number)
         if _NOT_WESTERN.search(text):
             raise InputError(f"the text is neither UTF-8 nor Western European; {remedy}", self.path, number)
         if not self.warned:

@@ -1,6 +1,5 @@
 """Prepare AN4."""
 
-from confkit.errors import InputError
 from confkit.workflow.step import Context, Input, Step
 
 
@@ -9,8 +8,6 @@ def _prepare(context: Context) -> None:
     from confkit.corpora.download import fetch_corpus
 
     settings, folder = context.settings["an4"], context.args.corpus_dir
-    if settings["language_model"] not in ("bigram", "flat"):
-        raise InputError(f"an4.language_model is 'bigram' or 'flat', not '{settings['language_model']}'")
     if folder is None:
         folder = fetch_corpus(settings["url"], context.final.parent / "downloads", settings["checksum"])
     prepare_an4(folder, context.out, settings["language_model"], settings["dev_share"])

@@ -10,8 +10,6 @@ def _prepare(context: Context) -> None:
     settings = context.settings["kaldi"]
     if context.args.corpus_dir is None:
         raise InputError("give --corpus-dir, a folder that holds the Kaldi data directories train/ and test/")
-    if settings["shared_speakers"] not in ("refuse", "drop"):
-        raise InputError(f"kaldi.shared_speakers is 'refuse' or 'drop', not '{settings['shared_speakers']}'")
     prepare_kaldi(
         context.args.corpus_dir, context.out, **settings, most_lost=context.settings["features"]["most_lost"]
     )

@@ -1,5 +1,7 @@
 """Prepare LibriSpeech."""
 
+from itertools import chain
+
 from confkit.errors import InputError
 from confkit.workflow.step import Context, Input, Step
 
@@ -9,10 +11,10 @@ def _prepare(context: Context) -> None:
     from confkit.corpora.librispeech import prepare_librispeech
 
     settings, folders = context.settings["librispeech"], [context.args.corpus_dir]
-    named = {name: settings[name].replace(",", " ").split() for name in ("train", "dev", "test")}
+    named = {name: settings[name] for name in ("train", "dev", "test")}
     if context.args.corpus_dir is None:
         checksums = {"train-clean-5": settings["train_checksum"], "dev-clean-2": settings["dev_checksum"]}
-        if others := set().union(*named.values()) - checksums.keys():
+        if others := set(map(str, chain(*named.values()))) - checksums.keys():
             raise InputError(f"only Mini LibriSpeech is downloaded; for '{min(others)}', give --corpus-dir")
         base, downloads = settings["url"].rstrip("/"), context.final.parent / "downloads"
         folders = [

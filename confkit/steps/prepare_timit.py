@@ -12,8 +12,6 @@ def _prepare(context: Context) -> None:
         raise InputError(
             "TIMIT is licensed (LDC93S1) and cannot be downloaded; give your copy as --corpus-dir"
         )
-    if units not in ("words", "phones"):
-        raise InputError(f"timit.units is 'words' or 'phones', not '{units}'")
     prepare_timit(context.args.corpus_dir, context.out, units)
 
 

@@ -74,6 +74,7 @@ def test_other_code_pages_are_refused_until_named(saved, monkeypatch, words, pag
     ("content", "cause"),
     [
         (b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0\1\0\1\0", "not a text file"),
+        ("café ".encode() + b"\xe9", "only partly UTF-8"),
         (SAVED_AS["gzip"][:-9], "gzip data is damaged or cut off"),
         (SAVED_AS["utf-16"][:-1], "UTF-16 .* cut off"),
     ],

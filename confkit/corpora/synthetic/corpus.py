@@ -15,13 +15,13 @@ from confkit.corpora.sets import write_sets
 from confkit.corpora.synthetic import espeak, telephone
 from confkit.corpora.synthetic.domain import GENERATOR_FILES, SETS, Domain, read_domain
 from confkit.corpora.synthetic.queries import Query, QueryWriter, language_model_text
-from confkit.errors import InputError
 from confkit.formats.audio import write_audio
 from confkit.formats.data_dir import write_table
 from confkit.formats.storage import read_json, write_json, write_text
 from confkit.records.arrays import Floats
 from confkit.records.data import DataDir, Utterance
 from confkit.workflow.jobs import Job, Jobs
+from confkit.workflow.progress import progress
 
 log = logging.getLogger(__name__)
 
@@ -46,15 +46,6 @@ class CorpusSettings:
     lowest_snr: float
     highest_snr: float
     wobble: float
-
-    def __post_init__(self) -> None:
-        for name, value in asdict(self).items():
-            least = 1 if name.endswith(("utterances", "voices")) else -20 if name.endswith("snr") else 0
-            most = 1 if name.endswith("share") else 0.3 if name == "wobble" else 2**32
-            if not least <= value <= most:
-                raise InputError(f"weather.{name} must lie between {least} and {most}, not {value}")
-        if self.lowest_snr > self.highest_snr:
-            raise InputError("weather.lowest_snr must not be above weather.highest_snr")
 
 
 def make_corpus(folder: Path, out: Path, final: Path, settings: CorpusSettings, jobs: Jobs) -> None:
@@ -82,13 +73,12 @@ def make_corpus(folder: Path, out: Path, final: Path, settings: CorpusSettings, 
 
 def record_calls(job: Job, script: Path, out: Path, settings: Mapping[str, Any]) -> None:
     """Each voice has its own random numbers and its own eSpeak, so the number of jobs changes nothing."""
-    for voice, call in job.share(read_json(script)):
+    for voice, call in progress(job.share(read_json(script)), "voices"):
         recordings = _record_call(
             voice, [Query(**query) for query in call.values()], CorpusSettings(**settings)
         )
         for key, samples in zip(call, recordings, strict=True):
             write_audio(out / f"{key}.wav", samples, telephone.SAMPLE_RATE, encoding="ULAW")
-        log.info("%s: %d utterances", voice, len(call))
 
 
 def _write_queries(
