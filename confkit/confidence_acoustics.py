@@ -1,6 +1,7 @@
 """The acoustic models that only confidence needs, and the evidence that they add to a decoding."""
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,8 +13,10 @@ from confkit.acoustic.network import Network
 from confkit.acoustic.phone_posteriors import PhoneNetwork
 from confkit.combiners.storage import read_state, write_state
 from confkit.errors import InputError
+from confkit.language.lexicon import pronounce
 from confkit.recogniser import Observed, Recogniser
 from confkit.records.evidence import Evidence
+from confkit.records.transcript import UNKNOWN_PHONE, base_phone
 
 NAME = "confidence_acoustics"
 
@@ -56,7 +59,7 @@ class ConfidenceAcoustics:
 
         `decoded` saves decoding again. The result is None if the audio is too short for the words.
         """
-        aligned = recogniser.align(observed, words)
+        aligned = knowing(recogniser, words).align(observed, words)
         if aligned is None:
             return None
         decoded = decoded or recogniser.decode(observed)
@@ -82,6 +85,24 @@ class ConfidenceAcoustics:
             )
         except (KeyError, TypeError) as error:
             raise InputError(f"damaged: {error} is wrong or missing", folder / f"{NAME}.json") from None
+
+
+def knowing(recogniser: Recogniser, words: Iterable[str]) -> Recogniser:
+    """The recogniser, able to align words outside its lexicon if a pronunciation can be found.
+
+    A phone that its acoustic model lacks is aligned as the unknown phone.
+    """
+    new = {word for word in words if word not in recogniser.lexicon}
+    if not new:
+        return recogniser
+    modelled = set(map(base_phone, recogniser.acoustic.phones))
+    found = {
+        word: tuple(
+            tuple(p if base_phone(p) in modelled else UNKNOWN_PHONE for p in entry) for entry in entries
+        )
+        for word, entries in pronounce(new, recogniser.lexicon).items()
+    }
+    return replace(recogniser, lexicon=ChainMap(found, recogniser.lexicon))  # type: ignore[arg-type]
 
 
 def with_catch_all(evidence: Evidence, observed: Observed, catch_all: Mixtures) -> Evidence:

@@ -23,6 +23,7 @@ NEEDS: dict[str, Callable[[Evidence, Hypothesis], bool]] = {
     "lattice": lambda evidence, _: evidence.lattice is not None,
     "phones": lambda _, said: said.path is not None,
     "landmarks": lambda evidence, said: said.path is not None and evidence.landmarks is not None,
+    "adaptation": lambda evidence, _: evidence.adaptation_seconds is not None,
     "language_model": lambda evidence, _: evidence.language_model is not None,
     "frame_posteriors": lambda evidence, _: evidence.frame_posteriors is not None,
     "segments": lambda evidence, said: said.path is not None and evidence.score_segments is not None,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from confkit.measures.context import beside_gaps, neighbours
 from confkit.measures.definition import measure
 from confkit.measures.groups import JIANG
 from confkit.measures.stretches import phone_stretches, word_stretches
@@ -56,3 +57,18 @@ def against_free_decoding(view: View) -> Columns:
     """A given word's acoustic score less that of the words recognised there: mean, sum and worst phone."""
     lead, over = _lead_over(view, view.evidence.free_decoding), word_stretches(view)
     return over.mean(lead), over.sum(lead), view.over_phones(phone_stretches(view).mean(lead), np.minimum)
+
+
+@measure("word", "previous_free next_free local_free", needs="free_decoding")
+def neighbours_against_free_decoding(view: View) -> Columns:
+    """That sum for the previous and the next word (0 at an end), and its mean within two words."""
+    return neighbours(view.column("word", "free_sum"), 0.0)
+
+
+@measure("gap", "free_sum left_free right_free", needs="free_decoding")
+def gap_against_free_decoding(view: View) -> Columns:
+    """The same sum over the gap's own landmarks, and over the word on each side."""
+    running = np.append(0.0, np.cumsum(_lead_over(view, view.evidence.free_decoding)))
+    after = [0, *(word.phones[-1].last_landmark for word in view.words)]
+    before = [*(word.phones[0].first_landmark for word in view.words), len(running) - 1]
+    return running[before] - running[after], *beside_gaps(view.column("word", "free_sum"), 0.0)

@@ -9,6 +9,7 @@ from confkit.records.arrays import Floats
 from confkit.records.transcript import UNKNOWN_WORD
 
 SHORTEST = 0.01  # seconds; added before a logarithm is taken
+ENOUGH_ADAPTATION = 30.0  # seconds; uncapped, the amount would name the speaker
 
 Columns = tuple[Floats, ...]
 
@@ -73,3 +74,19 @@ def utterance_timing(view: View) -> tuple[float, ...]:
     whole, spoken = gap_edges(view)[1][-1] + SHORTEST, np.nansum(view.ends - view.starts)
     rate = len(view.words) / (spoken + SHORTEST)
     return np.log(whole), rate, spoken / whole, unknown_seconds(view).sum() / whole
+
+
+def _log_adaptation(view: View) -> float:
+    return np.log(np.clip(view.evidence.adaptation_seconds or 0.0, 0.1, ENOUGH_ADAPTATION))
+
+
+@measure("word", "log_adaptation", needs="adaptation")
+def word_adaptation(view: View) -> Floats:
+    """The log of the seconds of speech that the recogniser adapted on, up to 30."""
+    return np.full(len(view.words), _log_adaptation(view))
+
+
+@measure("utterance", "log_adaptation", needs="adaptation")
+def utterance_adaptation(view: View) -> float:
+    """The log of the seconds of speech that the recogniser adapted on, up to 30."""
+    return _log_adaptation(view)

@@ -94,7 +94,9 @@ def test_scores_against_the_filler_and_a_free_decoding():
         free_mean=[-5 / 3.5, -2],
         free_sum=[-5, -5],
         free_worst_phone=[-3, -2],
+        next_free=[-5, 0],
     )
+    assert_columns(evidence, "gap", free_sum=[0, -4, -5], left_free=[0, -5, -5])
 
 
 def test_segment_scores_are_gathered_by_word():
@@ -148,3 +150,8 @@ def test_timing():
         word_share=0.1 / 0.21,
         unknown_share=0.02 / 0.21,
     )
+
+
+def test_the_amount_of_adaptation_is_capped():
+    assert_columns(spoken(adaptation_seconds=4.0), "word", log_adaptation=log(4))
+    assert_columns(spoken(adaptation_seconds=140.0), "utterance", log_adaptation=log(30))

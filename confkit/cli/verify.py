@@ -1,0 +1,122 @@
+"""`confkit verify`: score each word of a given transcript against the audio."""
+
+import argparse
+import heapq
+import logging
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from confkit.errors import InputError
+
+if TYPE_CHECKING:
+    from confkit.verification import Verified, Verifier
+
+log = logging.getLogger(__name__)
+
+DOUBTFUL = 0.5  # below this, the text format adds what the recogniser heard
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="confkit verify",
+        usage='%(prog)s --model DIR [options] (--text "WORDS" AUDIO | --data DATA_DIR)',
+        description="Give each word of a transcript the probability that it was said there. "
+        "With --data, rank the likeliest errors in a corpus's transcripts.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="the recording of --text")
+    parser.add_argument("--model", required=True, type=Path, metavar="DIR", help="a recipe's exp/model")
+    given = parser.add_mutually_exclusive_group(required=True)
+    given.add_argument("--text", metavar="WORDS", help="the transcript; case and punctuation are ignored")
+    given.add_argument(
+        "--data", type=Path, metavar="DATA_DIR", help="a Kaldi data directory with transcripts"
+    )
+    parser.add_argument(
+        "--format",
+        choices=["text", "ctm", "json", "textgrid"],
+        default="text",
+        help="with --data, text is the ranking, and ctm and json give every word",
+    )
+    parser.add_argument(
+        "--top", type=int, default=100, metavar="N", help="rows of the ranking (default: 100)"
+    )
+    return parser
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = _parser()
+    args = parser.parse_args(argv)
+    if (args.text is None) != (args.audio is None):
+        parser.error("--text needs an audio file" if args.audio is None else "--data takes no audio file")
+    if args.data and args.format == "textgrid":
+        parser.error("a TextGrid holds one recording; with --data use text, ctm or json")
+    if args.top < 1:
+        parser.error("--top must be at least 1")
+
+    from threadpoolctl import threadpool_limits
+
+    from confkit.verification import Verifier
+
+    verifier = Verifier.load(args.model)
+    with threadpool_limits(1):  # the matrices are small, and more threads only spin
+        if args.data:
+            return _verify_corpus(verifier, args)
+        sys.stdout.write(_formatted(verifier.verify_file(args.audio, args.text), args.format))
+    return 0
+
+
+def _verify_corpus(verifier: "Verifier", args: argparse.Namespace) -> int:
+    from confkit.formats.data_dir import read_data_dir
+
+    data, failures = read_data_dir(args.data), []
+    if not data.text:
+        raise InputError("has no transcripts to verify", args.data)
+
+    def report(error: InputError) -> None:
+        log.error("%s", error)
+        failures.append(error)
+
+    results = verifier.verify_corpus(data, report)
+    if args.format == "text":
+        sys.stdout.writelines(_ranking(results, args.top))
+    else:
+        sys.stdout.writelines(_formatted(verified, args.format) for verified in results)
+    if failures:
+        log.error("%d of %d utterances could not be verified", len(failures), len(data.text))
+    return InputError.exit_status if failures else 0
+
+
+def _formatted(verified: "Verified", form: str) -> str:
+    from confkit.formats.transcripts import format_ctm, format_json, format_textgrid
+
+    given = verified.given
+    if form == "ctm":
+        return format_ctm(given.id, given.words)
+    if form == "textgrid":
+        return format_textgrid(given.words, given.duration)
+    if form == "json":
+        heard, missing = (
+            " ".join(word.text for word in verified.heard),
+            [round(p, 6) for p in given.deletions],
+        )
+        return format_json(given.id, given.words, heard=heard, deletions=missing)
+    places = [place for place in verified.suspects() if place.word or place.probability > DOUBTFUL]
+    width = max((len(place.word) for place in places), default=0)
+    return "".join(
+        f"{place.start:6.2f} {place.end:6.2f}  {place.word or '*':<{width}}  {1 - place.probability:.3f}"
+        + (f"  heard: {place.heard or '(nothing)'}\n" if place.probability > DOUBTFUL else "\n")
+        for place in sorted(places, key=lambda place: (place.position, bool(place.word)))
+    )
+
+
+def _ranking(results: Iterable["Verified"], top: int) -> Iterable[str]:
+    from confkit.formats.tables import spreadsheet_text
+
+    places = (place for verified in results for place in verified.suspects())
+    ranked = heapq.nsmallest(top, places, key=lambda place: (-place.probability, place.id, place.position))
+    yield "p_error\tid\tposition\tstart\tend\tword\theard\n"
+    for place in ranked:
+        name, word, heard = map(spreadsheet_text, (place.id, place.word or "*", place.heard))
+        yield f"{place.probability:.4f}\t{name}\t{place.position}\t{place.start:.2f}\t{place.end:.2f}\t{word}\t{heard}\n"
