@@ -60,12 +60,19 @@ run_job() {
   return "$status"
 }
 
+# Prints the status at the end of job $1's log, or nothing if the job has not ended.
+logged_status() {
+  fill_in "$log_pattern" "$1"
+  tail -n 1 -- "$text" 2>/dev/null | LC_ALL=C sed -n 's/^# Ended at .* with status //p' || true
+}
+
 # Reads the logs, prints one line for the first job that failed, and exits: 2 if that job's input was bad.
+# $1, if not empty, is what the scheduler said of a job that it stopped.
 report_failure() {
   local job status failed=0 culprit='' culprit_status='' cause=''
   for ((job = first; job <= last; job++)); do
     fill_in "$log_pattern" "$job"
-    status=$(tail -n 1 -- "$text" 2>/dev/null | LC_ALL=C sed -n 's/^# Ended at .* with status //p') || true
+    status=$(logged_status "$job")
     [ "$status" != 0 ] || continue
     failed=$((failed + 1))
     [ -n "$culprit" ] || culprit=$text culprit_status=$status
@@ -76,6 +83,7 @@ report_failure() {
   elif ((culprit_status > 128)); then
     cause="killed by signal $((culprit_status - 128))"
     ((culprit_status != 137)) || cause="$cause, perhaps for lack of memory"
+    cause=$cause${1:+; $1}
   else
     cause=$(LC_ALL=C awk '/^error: / { said = substr($0, 8) } NF && !/^#/ { line = $0 }
       END { print (said != "" ? said : line) }' <"$culprit")
