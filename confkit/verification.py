@@ -131,7 +131,7 @@ class Verifier:
         return self._verify_or_refuse(observed, words)
 
     def verify_corpus(self, data: DataDir, report: Callable[[InputError], None]) -> Iterator[Verified]:
-        """Every transcribed utterance, adapting to each speaker. One that fails is reported and passed over."""
+        """Every transcribed utterance, adapting to each speaker. One that fails is reported and left."""
         observations = (
             observed
             for speaker, utterances in data.by_speaker().items()
@@ -167,13 +167,13 @@ class Verifier:
         rate = self.recogniser.sample_rate
         if len(samples) > LONGEST_SECONDS * rate:
             raise InputError(
-                f"{name}: over {LONGEST_SECONDS} s is too long to verify in one piece; use --data with segments"
+                f"{name}: over {LONGEST_SECONDS} s is too long to verify whole; use --data with segments"
             )
         warn_if_narrow(name, samples, rate, self.recogniser.bandwidth)
         return samples
 
     def _words(self, tokens: Iterable[str]) -> list[str]:
-        """Punctuation goes, unless the lexicon spells the word with it. So do tags such as <unk> and [noise]."""
+        """Punctuation, and tags such as <unk> and [noise], go unless the lexicon has them."""
         spoken = (token for token in tokens if token in self.recogniser.lexicon or not _TAG.fullmatch(token))
         return [
             word

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from confkit.acoustic.mixtures import Mixtures
-from confkit.records.arrays import Floats
+from confkit.records.arrays import Bools, Floats, Ints
 
 LEADING = 8  # dimensions tried first: they alone rule out most pairs
 
@@ -30,7 +30,9 @@ def reduce(catch_all: Mixtures, size: int) -> Mixtures:
         values.astype(np.float64, order="C")
         for values in (catch_all.means, catch_all.variances, catch_all.weights)
     )
-    kept = _merge((means, variances, weights, np.log(variances).sum(axis=1)), size)
+    kept, stale = np.ones((2, len(weights)), bool)
+    nearest, least = np.full(len(weights), -1), np.full(len(weights), -1.0)
+    _merge((means, variances, weights, np.log(variances).sum(axis=1)), size, kept, stale, nearest, least)
     return Mixtures(means[kept], variances[kept], weights[kept], np.array([0, kept.sum()]))
 
 
@@ -56,7 +58,7 @@ def _distance(gaussians: Gaussians, one: int, other: int, bound: float) -> float
 
 
 @njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
-def _nearest_above(gaussians: Gaussians, alive: Floats, one: int) -> tuple[int, float]:
+def _nearest_above(gaussians: Gaussians, alive: Bools, one: int) -> tuple[int, float]:
     nearest, least = -1, np.inf
     for other in range(one + 1, len(alive)):
         if alive[other]:
@@ -66,30 +68,38 @@ def _nearest_above(gaussians: Gaussians, alive: Floats, one: int) -> tuple[int, 
     return nearest, least
 
 
+@njit(cache=True)
+def _absorb(gaussians: Gaussians, one: int, other: int) -> None:
+    """Moment matching (Kamppari 5.8-5.10)."""
+    means, variances, weights, log_determinants = gaussians
+    weights[one] += weights[other]
+    share, log_determinants[one] = weights[other] / weights[one], 0.0
+    for axis in range(means.shape[1]):
+        apart, wider = means[other, axis] - means[one, axis], variances[other, axis] - variances[one, axis]
+        means[one, axis] += share * apart
+        variances[one, axis] += share * wider + share * (1 - share) * apart**2
+        log_determinants[one] += math.log(variances[one, axis])
+
+
 @njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
-def _merge(gaussians: Gaussians, size: int) -> Floats:
-    """Merge in place, and return which rows are left.
+def _merge(gaussians: Gaussians, size: int, alive: Bools, stale: Bools, nearest: Ints, least: Floats) -> None:
+    """Merge in place. `alive` tells which rows are left.
 
     Each row remembers its nearest later row. When that one changes, the old distance stays as a lower
     bound, and is looked at again only if it comes to be the least of all.
     """
-    means, variances, weights, log_determinants = gaussians
-    count = len(weights)
-    alive, stale = np.ones(count, np.bool_), np.ones(count, np.bool_)
-    nearest, least = np.full(count, -1), np.full(count, -1.0)
+    count = len(alive)
     while count > size:
-        low = np.argmin(least)
+        low, lowest = 0, np.inf
+        for row in range(len(least)):
+            if least[row] < lowest:
+                low, lowest = row, least[row]
         if stale[low]:
             nearest[low], least[low] = _nearest_above(gaussians, alive, low)
             stale[low] = False
             continue
         high = nearest[low]
-        share = weights[low] / (weights[low] + weights[high])  # moment matching, Kamppari 5.8-5.10
-        apart = means[low] - means[high]
-        variances[high] += share * (variances[low] - variances[high]) + share * (1 - share) * apart**2
-        means[high] += share * apart
-        weights[high] += weights[low]
-        log_determinants[high] = np.log(variances[high]).sum()
+        _absorb(gaussians, high, low)
         alive[low], least[low], count = False, np.inf, count - 1
         for row in range(high):
             if alive[row]:
@@ -100,4 +110,3 @@ def _merge(gaussians: Gaussians, size: int) -> Floats:
                     stale[row] = True
         nearest[high], least[high] = _nearest_above(gaussians, alive, high)
         stale[high] = False
-    return alive

@@ -119,4 +119,5 @@ def _ranking(results: Iterable["Verified"], top: int) -> Iterable[str]:
     yield "p_error\tid\tposition\tstart\tend\tword\theard\n"
     for place in ranked:
         name, word, heard = map(spreadsheet_text, (place.id, place.word or "*", place.heard))
-        yield f"{place.probability:.4f}\t{name}\t{place.position}\t{place.start:.2f}\t{place.end:.2f}\t{word}\t{heard}\n"
+        where = f"{name}\t{place.position}\t{place.start:.2f}\t{place.end:.2f}"
+        yield f"{place.probability:.4f}\t{where}\t{word}\t{heard}\n"

@@ -49,7 +49,8 @@ class Outcome:
     @classmethod
     def run(cls, name: str, dev: Trials, test: Trials, prefix: str) -> "Outcome":
         training, testing = ((part[f"{prefix}words"], part[f"{prefix}phones"]) for part in (dev, test))
-        scores, slopes = {title: testing[0][column] for title, column in PLAIN.items()}, {}
+        scores = {title: testing[0][column] for title, column in PLAIN.items()}
+        slopes: dict[int, float] = {}
         labels = training[0]["alignment"]
         if min(labels.sum(), (~labels).sum()) >= LEAST_PER_CLASS:
             for title, parts in TRANSFORMED.items():
@@ -89,9 +90,10 @@ class Outcome:
             *(f"FA at {rate:.0%} FR" for rate in FALSE_REJECTIONS),
         )
         note = (
-            f"{len(self.correct):,} words, {int((~self.correct).sum()):,} of them wrong. FA is false acceptance and "
-            "FR false rejection. CI has a transform for each phone, CD for each phone in its context; both are "
-            "trained on dev" + ("." if CI in self.scores else ", which has too few errors for that.")
+            f"{len(self.correct):,} words, {int((~self.correct).sum()):,} of them wrong. FA is false "
+            "acceptance and FR false rejection. CI has a transform for each phone, CD for each phone in its "
+            "context; both are trained on dev"
+            + ("." if CI in self.scores else ", which has too few errors for that.")
         )
         return Table(f"The {self.name} test", columns, ("", *[".1%"] * 6), tuple(rows), note)
 

@@ -166,7 +166,7 @@ def _plain(phones: Pronunciation) -> Pronunciation:
 def propose(
     entry: Entry, heard: Sequence[Pronunciation], given: Lexicon, most: int
 ) -> dict[Pronunciation, str]:
-    """The entry, the user's candidates and the strings heard most often, each with its origin. Stress aside, all differ."""
+    """The entry, the user's candidates and the strings heard most often, each with its origin."""
     counts = Counter(map(_plain, heard))
     common = sorted(filter(None, heard), key=lambda phones: -counts[_plain(phones)])
     chosen = {_plain(entry.phones): (entry.phones, "lexicon")}

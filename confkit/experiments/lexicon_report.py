@@ -73,7 +73,7 @@ def diagnosis_section(entries: Sequence[Entry], comparisons: Sequence[Comparison
         ("Word", "Examples", "In the lexicon", "Its nPP", "Better candidate", "Candidate's nPP", "Wins"),
         ("", ",", "", ".2f", "", ".2f", ""),
         tuple(rows),
-        "Candidates come from a phone decoding of half the examples, and both nPP figures from the other half. "
+        "A phone decoding of half the examples gives candidates, and the other half both nPP figures. "
         "In the paper's example, dropping an unspoken stop took nPP from -1.53 to -0.16.",
     )
     return Section(

@@ -106,7 +106,7 @@ def swap_section(trials: Sequence[Trial]) -> Section:
     summary = (
         "No test sentence had two words, so nothing was swapped."
         if share is None
-        else f"A word swapped for one picked at random scored lowest in {share:.1%} of {headline['sentences']:,} trials."
+        else f"A word swapped at random scored lowest in {share:.1%} of {headline['sentences']:,} trials."
     )
     rows: list[tuple[Cell, ...]] = [(SWAPS[kind].capitalize(), *row.values()) for kind, row in kinds.items()]
     table = Table(

@@ -21,7 +21,7 @@ def bootstrap_of(columns: Mapping[str, Floats]) -> Bootstrap:
 def beats(
     claim: str, winner: str, estimates: Mapping[str, Estimate], metric: str, lower: bool = False
 ) -> Finding:
-    """That one estimate is above all the others, or with `lower` below them, judged against its nearest rival."""
+    """That one estimate is the highest, or the lowest, judged against its strongest rival."""
     rivals = {name: estimate.value for name, estimate in estimates.items() if name != winner}
     rival = (min if lower else max)(rivals, key=lambda name: rivals[name] or 0.0)
     return advantage(

@@ -92,7 +92,8 @@ def _align(
         np.empty(length + 1),
         np.empty(length + 1, np.int64),
     )
-    distance[0] = np.arange(length + 1)
+    for done in range(length + 1):
+        distance[0, done] = done
     for arc in range(len(source)):
         crossed = distance[source[arc]]
         if words[arc] >= 0:

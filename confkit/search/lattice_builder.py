@@ -51,7 +51,8 @@ def build_lattice(
         raise InputError(f"{what} has a score that is not a number, or infinitely good", path)
 
     by_origin = np.argsort(origin, kind="stable")
-    order = _topological_order(origin[by_origin], goal[by_origin], len(states) + 1)
+    first = np.searchsorted(origin[by_origin], np.arange(len(states) + 2))
+    order = _topological_order(first, goal[by_origin], np.bincount(goal))
     if len(order) <= len(states):
         raise InputError(f"{what} has a cycle; only acyclic lattices can be scored", path)
     # Whatever comes before the start or after the end is on no complete path.
@@ -94,13 +95,9 @@ def _with_tidy_end(lattice: Lattice) -> Lattice:
 
 
 @njit(cache=True)
-def _topological_order(origin: Ints, goal: Ints, nodes: int) -> Ints:
-    """Kahn's algorithm on arcs sorted by origin. Nodes on or after a cycle are left out."""
-    first = np.searchsorted(origin, np.arange(nodes + 1))
-    waiting = np.zeros(nodes, np.int64)
-    for node in goal:
-        waiting[node] += 1
-    order = [node for node in range(nodes) if waiting[node] == 0]
+def _topological_order(first: Ints, goal: Ints, waiting: Ints) -> Ints:
+    """Kahn's algorithm, given the number of arcs into each node. Nodes on or after a cycle are left out."""
+    order = [node for node in range(len(waiting)) if waiting[node] == 0]
     done = 0
     while done < len(order):
         for arc in range(first[order[done]], first[order[done] + 1]):

@@ -17,7 +17,7 @@ def _compare(context: Context) -> None:
 
 
 STEP = Step(
-    description="Evaluate smaller catch-all models, phone confidence, phone posteriors, fillers and anti-models.",
+    description="Evaluate smaller catch-all models, phone posteriors, fillers and anti-models.",
     body=_compare,
     inputs=[
         Input("data", "holds dev/ and test/", made_by="local/prepare_CORPUS.sh"),

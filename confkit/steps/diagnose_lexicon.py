@@ -38,7 +38,7 @@ def _diagnose(context: Context) -> None:
 
 
 STEP = Step(
-    description="Rank pronunciations by how badly they fit the audio (nPP), and compare candidates for the worst.",
+    description="Rank pronunciations by how badly they fit the audio, and compare candidates for the worst.",
     body=_diagnose,
     inputs=[
         Input("--candidates", "a lexicon of pronunciations of your own to compare"),

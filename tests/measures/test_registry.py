@@ -6,6 +6,7 @@ from worked_example import MEASURES, assert_columns, spoken
 
 from confkit.errors import InputError
 from confkit.measures import groups, load_measures, measure
+from confkit.paths import recipe_root
 from confkit.records.evidence import Evidence
 from confkit.records.transcript import Hypothesis, Word
 
@@ -117,3 +118,11 @@ def test_a_hypothesis_without_words():
     assert {len(values) for values in view.columns("word").values()} == {0}
     assert {len(values) for values in view.columns("gap").values()} == {1}
     assert_columns(view, "utterance", word_count=0, total_per_word=-1)
+
+
+def test_the_manual_names_every_column_and_its_example_runs(tmp_path):
+    manual = (recipe_root() / "docs" / "measures.md").read_text(encoding="utf-8")
+    own = [entry for entry in MEASURES if not entry.function.__module__.endswith("external")]
+    assert [name for entry in own for name in entry.columns if f"`{name}`" not in manual] == []
+    example = manual.split("```python")[1].split("```")[0]
+    assert_columns(plugged_in(tmp_path, example).view(spoken()), "word", nll_range=np.log([8, 8]))
