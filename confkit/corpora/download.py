@@ -29,6 +29,8 @@ _ATTEMPTS = 4  # in a row that bring nothing new
 _RETRY_SECONDS = 1.0
 _TIMEOUT_SECONDS = 30
 _CHUNK = 1 << 20
+_DAMAGE = (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile)
+_NAME_CLASH = (IsADirectoryError, NotADirectoryError, FileExistsError)
 
 
 def fetch_corpus(url: str, downloads: Path, checksum: str = "") -> Path:
@@ -72,7 +74,7 @@ def unpack(archive: Path, folder: Path) -> None:
             while members.fileobj.read(_CHUNK):  # gzip checks its CRC only at the very end
                 pass
         partial.rename(folder)
-    except (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile):
+    except _DAMAGE + _NAME_CLASH:
         raise InputError("not a tar archive, or a damaged one", archive) from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)

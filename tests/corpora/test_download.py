@@ -66,7 +66,14 @@ def test_a_wrong_checksum_discards_the_download(fetch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "content", [b"<html>Sign in</html>", ARCHIVE[:5000], ARCHIVE[:4000] + b"x" + ARCHIVE[4001:]]
+    "content",
+    [
+        b"<html>Sign in</html>",
+        tar_of({"a/b": b"", "a": b""}),
+        ARCHIVE[:5000],
+        ARCHIVE[:4000] + b"x" + ARCHIVE[4001:],
+    ],
+    ids=["page", "file and folder", "cut off", "changed"],
 )
 def test_a_damaged_archive_is_refused(server, fetch, tmp_path, content):
     server.files["/c.tar.gz"] = content
