@@ -1,3 +1,35 @@
-"""Confidence scoring for speech recognition."""
+"""Confidence scoring for speech recognition.
+
+The names in `__all__` are the public API, which later releases keep working; docs/api.md describes it.
+Everything else is internal. They are imported on first use, so that commands start quickly.
+"""
+
+import importlib
+from typing import Any
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "Model": "confkit.model",
+    "Scored": "confkit.records.scored",
+    "Word": "confkit.records.transcript",
+    "Listener": "confkit.listening",
+    "evaluate": "confkit.external.evaluation",
+    "compare": "confkit.external.evaluation",
+    "Calibrator": "confkit.external.calibration",
+    "LatticeOptions": "confkit.external.files",
+    "measure": "confkit.measures",
+    "ConfkitError": "confkit.errors",
+    "InputError": "confkit.errors",
+}
+__all__ = [*_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'confkit' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

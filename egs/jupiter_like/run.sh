@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Trains a segment-based recogniser on a corpus, and learns which of its words to trust.
+corpus=weather # weather (synthetic, no download), an4, librispeech, timit or kaldi
+corpus_dir=''  # where the corpus is; an4 and librispeech are downloaded without it
+# shellcheck source=../../utils/recipe.sh
+. "$(dirname "$0")/../../utils/recipe.sh"
+[ -f "$root/local/prepare_$corpus.sh" ] && [ -f "$root/conf/$corpus.toml" ] && [ "$corpus" != coffee ] ||
+  fail "there is no corpus '$corpus'; try weather, an4, librispeech, timit or kaldi"
+start_recipe "$corpus" "conf/$corpus.toml"
+
+stage 1 "Prepare the data"
+local/prepare_"$corpus".sh ${corpus_dir:+--corpus-dir "$corpus_dir"} "$data"
+
+stage 2 "Lexicon and language model"
+steps/prepare_lang.sh "$data" "$exp/lang"
+
+stage 3 "MFCCs and landmarks"
+for part in train dev test; do
+  steps/make_features.sh "$data/$part" "$exp/features/$part"
+done
+
+stage 4 "Boundary models"
+steps/train_acoustic.sh "$data/train" "$exp/features/train" "$exp/lang" "$exp/acoustic"
+
+stage 5 "Tune the search on dev, and decode"
+steps/tune_search.sh "$data/dev" "$exp/features/dev" "$exp/lang" "$exp/acoustic" "$exp/recogniser"
+for part in dev test; do
+  steps/decode.sh --data "$data/$part" "$exp/recogniser" "$exp/features/$part" "$exp/decode/$part"
+  # Again with each utterance on its own, as `confkit transcribe` meets an unknown speaker.
+  steps/decode.sh --isolated --data "$data/$part" "$exp/recogniser" "$exp/features/$part" "$exp/decode/${part}_isolated"
+done
+
+stage 6 "Confidence measures and combiners"
+acoustics=$exp/confidence_acoustics
+steps/train_confidence_acoustics.sh "$data/train" "$exp/features/train" "$exp/recogniser" "$acoustics"
+for part in dev dev_isolated; do
+  steps/measure.sh "$data/dev" "$acoustics" "$exp/decode/$part" "$exp/measures/$part"
+done
+steps/jackknife.sh "$data" "$exp/features/train" "$exp/recogniser" "$exp/measures/jackknife"
+steps/train_confidence.sh "$exp"/measures/{dev,dev_isolated,jackknife} "$exp/confidence"
+
+stage 7 "Score the test set"
+for part in test test_isolated; do
+  steps/measure.sh --hypotheses 1 "$data/test" "$acoustics" "$exp/decode/$part" "$exp/measures/$part"
+done
+steps/score.sh --isolated "$exp/measures/test_isolated" "$exp/confidence" "$exp/measures/test" "$exp/scores"
+if [ "$corpus" = timit ]; then local/score_timit.sh "$data/test" "$exp/scores/test.ctm" "$exp/timit"; fi
+
+stage 8 "Verifying transcripts and pronunciations"
+steps/train_verifier.sh "$data/dev" "$acoustics" "$exp"/decode/{dev,dev_isolated} "$exp/verifier"
+steps/evaluate_verifier.sh "$data/test" "$exp/features/test" "$exp/recogniser" "$acoustics" "$exp/verifier" "$exp/verifier_results"
+steps/diagnose_lexicon.sh "$data/dev" "$exp/features/dev" "$exp/recogniser" "$acoustics" "$exp/lexicon_diagnosis"
+
+stage 9 "Understanding and dialogue, where the corpus has a grammar"
+for part in dev test; do
+  steps/score_nbest.sh "$data/$part" "$acoustics" "$exp/confidence" "$exp/decode/${part}_isolated" "$exp/nbest/$part"
+done
+steps/train_understanding.sh "$data" "$exp/nbest/dev" "$exp/understanding"
+steps/evaluate_understanding.sh "$data" "$exp/understanding" "$exp"/nbest/{dev,test} "$exp/understanding_results"
+
+stage 10 "The model folder"
+steps/make_model.sh --verifier "$exp/verifier" --understanding "$exp/understanding" \
+  "$exp/recogniser" "$acoustics" "$exp/confidence" "$exp/model"
+
+stage 11 "The papers' experiments"
+steps/compare_combiners.sh "$data" "$exp/confidence" "$exp/scores" "$exp/combiners"
+steps/compare_acoustic_measures.sh "$data" "$acoustics" "$exp"/decode/{dev,test} "$exp/acoustic_experiments"
