@@ -17,6 +17,7 @@ SWAPS = {
 }
 # How often each kind of error is put into a training copy.
 ERROR_SHARES = {"vocabulary": 0.15, "text": 0.35, "similar": 0.2, "insert": 0.12, "delete": 0.18}
+WHOLLY_WRONG = 0.04  # the share of copies that have nothing to do with the audio, as when ids are mixed up
 TRIES = 20
 
 Sounds = tuple[str, ...]
@@ -51,8 +52,8 @@ class Corrupter:
 
     def corrupt(self, words: Sequence[str], words_per_error: float, rng: np.random.Generator) -> list[str]:
         """The words with at least one error of the kinds in ERROR_SHARES."""
-        if not words:
-            return self.random_sentence(1, rng)
+        if not words or rng.random() < WHOLLY_WRONG:
+            return self.random_sentence(int(rng.integers(len(words) + 1)) + 1, rng)
         parts = [[word] for word in words]
         count = max(rng.binomial(len(words), min(1 / words_per_error, 1)), 1)
         for place in rng.choice(len(words), count, replace=False):

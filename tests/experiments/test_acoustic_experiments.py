@@ -17,7 +17,7 @@ STRENGTH = {"lattice_density": -3.0, "npp": 1.5, "nll_geometric": 3.0, "filler_p
 
 
 def trials(seed, count=120, accuracy=0.7):
-    """One-phone words. Only the columns in STRENGTH tell anything, and the reduced catch-all loses its one."""
+    """One-phone words. Only the columns in STRENGTH tell anything; the reduced catch-all loses its own."""
     rng = np.random.default_rng(seed)
     correct = rng.random(count) < accuracy
     columns = {name: rng.normal(size=count) + STRENGTH.get(name, 0) * correct for name in NAMES}
