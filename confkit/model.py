@@ -118,7 +118,7 @@ class Model:
             try:
                 for offset, samples in split_at_pauses(blocks, rate):
                     if not offset:
-                        warn_if_narrow(name, samples, rate, getattr(self.recogniser, "bandwidth", None))
+                        warn_if_narrow(name, samples, rate, self.recogniser.bandwidth)
                     yield _Piece(number, name, offset, samples)
             except InputError as error:
                 yield _Piece(number, name, 0, np.zeros(0), error)

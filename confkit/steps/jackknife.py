@@ -50,6 +50,10 @@ def _round(context: Context, part: str, work: Path) -> list[Path]:
     args = context.args
     shared = [f"--nj={args.nj}", f"--cmd={args.cmd}", "--force"]
     shared += [*(f"--config={path}" for path in args.config), *(f"--set={value}" for value in args.set)]
+    kept = 1 - 1 / context.settings["jackknife"]["parts"]
+    for name, section in context.settings.sections.items():
+        if "least_updates" in section:  # as many epochs as the whole set's networks get, and no more
+            shared.append(f"--set={name}.least_updates={round(kept * section['least_updates'])}")
 
     def run(name: str, *words: str | Path) -> None:
         _STEPS[name].main(name, [*shared, *(str(w.absolute()) if isinstance(w, Path) else w for w in words)])
