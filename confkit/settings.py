@@ -153,7 +153,7 @@ def _check_pairs(sections: Mapping[str, Mapping[str, Any]]) -> None:
     for section, entries in _limits().items():
         values = sections.get(section, {})
         for key, limits in entries.items():
-            if (other := limits.get("up_to")) in values and values[key] > values[other]:
+            if (other := limits.get("up_to", "")) in values and values[key] > values[other]:
                 raise InputError(
                     f"{section}.{key} is {values[key]}, above {section}.{other}, {values[other]}"
                 )

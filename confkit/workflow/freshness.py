@@ -81,10 +81,14 @@ class Freshness:
         return snapshot.quick != record["quick"] and snapshot.content != record["content"]
 
     def _snapshot(self, path: Path, out: Path) -> Snapshot:
-        """Other steps' outputs inside a folder count only if it is a plain one, such as exp/."""
+        """Other steps' outputs count only inside a plain folder such as exp/, and only while up to date."""
         key = path, out if path in out.parents else None
         if key not in self._snapshots:
-            self._snapshots[key] = Snapshot(path, [out, *published_files(path)], nested=not find_owner(path))
+            plain, skip = not find_owner(path), [out, *published_files(path)]
+            if plain and path in out.parents:
+                others = (entry for entry in stamped_folders(path) if entry[0] != out)
+                skip += [folder for folder, stamp in others if self.first_stale(folder, stamp)]
+            self._snapshots[key] = Snapshot(path, skip, nested=plain)
         return self._snapshots[key]
 
 

@@ -55,7 +55,7 @@ def find_runner(runner: str) -> list[str]:
         raise InputError(f"--cmd: {error}") from None
     if shutil.which(runner):  # a path with spaces, and no options
         program, options = runner, []
-    places = [recipe_root() / program, recipe_root() / "utils" / program]
+    places = [str(recipe_root() / program), str(recipe_root() / "utils" / program)]
     found = next(filter(None, map(shutil.which, [program, *places] if runner else places)), None)
     if found is None:
         raise InputError(f"--cmd: there is no job runner '{program}', or it is not executable")

@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Installs the last commit as a user would, from a wheel and from a git URL, each in a new environment outside
+# the checkout, and runs a small recipe to its end. Usage: .ci/check_install.sh [wheel] [git]
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+. "$root/utils/processes.sh"
+(($#)) || set -- wheel git
+
+scratch=$(mktemp -d "${TMPDIR:-/tmp}/confkit check.XXXXXX")
+trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
+git clone --quiet "$root" "$scratch/clone"
+cd "$scratch"
+
+# Runs a command with no trace of this environment. Root gives up its power to write to read-only files.
+as_user() {
+  local restrained=()
+  [ "$(id -u)" != 0 ] || restrained=(setpriv --bounding-set=-dac_override --inh-caps=-dac_override)
+  ${restrained[@]+"${restrained[@]}"} env -i PATH=/usr/bin:/bin HOME="$scratch/home" LC_ALL=C "$@"
+}
+
+# install FOLDER REQUIREMENT: a read-only environment.
+install() {
+  python3 -m venv "$1"
+  "$1/bin/python" -m pip install --quiet --disable-pip-version-check "$2"
+  "$1/bin/python" -P - <<'PYTHON'
+from importlib.metadata import files
+
+tops = {file.parts[0] for file in files("confkit")} - {".."}
+assert {top for top in tops if not top.endswith(".dist-info")} == {"confkit"}, tops
+PYTHON
+  chmod -R a-w "$1"
+  ! as_user touch "$1/written" 2>/dev/null || fail "$1 is not read-only" 1
+}
+
+# check_results CONFKIT WORK_DIR
+check_results() {
+  for name in test.ctm results.json report.html; do [ -s "$2/exp/$name" ] || fail "$2 has no exp/$name" 1; done
+  audio=$(sed -n '1s/^[^ ]* //p' "$2/data/test/wav.scp")
+  as_user "$1" transcribe --model "$2/exp/model" --format ctm "$audio" | grep . || fail "nothing was recognised" 1
+}
+
+small=(--config "$scratch/clone/tests/tiny.toml")
+mkdir home
+for way in "$@"; do
+  echo "== Installing from $way"
+  if [ "$way" = wheel ]; then
+    python3 -m build --outdir dist clone >build.log 2>&1 || fail "$(tail build.log)" 1
+    install wheel "$(echo dist/*.whl)[demo]"
+    as_user wheel/bin/confkit run jupiter_like "${small[@]}"
+    check_results wheel/bin/confkit work/weather
+    as_user wheel/bin/confkit new jupiter_like "my recipe"
+    as_user "my recipe/run.sh" "${small[@]}" --stop-stage 2
+    [ -s "my recipe/work/weather/exp/lang/lexicon.txt" ] || fail "the copy did not run" 1
+  else
+    install git "confkit[demo] @ git+file://$(printf %s "$root" | sed 's/ /%20/g')@$(git -C "$root" rev-parse HEAD)"
+    chmod a-w home # with no folder for caches either
+    as_user git/bin/confkit run jupiter_like "${small[@]}" --work-dir "from git"
+    check_results git/bin/confkit "from git"
+  fi
+done
+echo "Installing works."
