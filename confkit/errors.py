@@ -73,6 +73,10 @@ def run_program(program: Callable[[], int | None]) -> int:
         if not (known := explain(error)):
             raise
         log.error("%s", known[0])
+        try:
+            sys.stdout.flush()
+        except OSError:
+            sys.stdout = None
         return known[1]
     finally:
         log.removeHandler(handler)

@@ -10,7 +10,7 @@ export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM
 # Prints the first Python that has confkit. -P keeps a folder named confkit from passing for an install.
 find_python() {
   local python noted='' beside_command=''
-  [ ! -f "$root/.venv/confkit-ready" ] || noted=$root/.venv/bin/python
+  ! cmp -s "$root/pyproject.toml" "$root/.venv/confkit-ready" || noted=$root/.venv/bin/python
   [ ! -f "$root/.confkit-python" ] || noted=$(cat "$root/.confkit-python") # left by `confkit new`
   if python=$(command -v confkit); then beside_command=$(LC_ALL=C sed -n '1s/^#!//p' "$python"); fi
   for python in "$noted" python3 "$beside_command" python; do

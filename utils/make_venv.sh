@@ -37,4 +37,4 @@ if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
 fi
 (cd "$root" && "$venv/bin/python" -m pip install --disable-pip-version-check --editable ".[$extras]") >"$log" 2>&1 ||
   give_up "pip could not install confkit's dependencies"
-: >"$venv/confkit-ready"
+cp "$root/pyproject.toml" "$venv/confkit-ready" # a changed list of dependencies calls for another install

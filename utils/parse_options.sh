@@ -4,44 +4,44 @@
 
 . "$(dirname -- "${BASH_SOURCE[0]}")/processes.sh"
 
-declarations() { LC_ALL=C grep -h '^[a-z][a-z0-9_]*=.* # ' -- "$0" ${shared_options:+"$shared_options"} || true; }
+declarations() { LC_ALL=C grep -h -- '^[a-z][a-z0-9_]*=.* # ' "$0" ${shared_options:+"$shared_options"} || true; }
 
 show_options() {
-  local line name value
+  local _line _name _value
   print_header
   printf '\nOptions:\n'
-  while IFS= read -r line; do
-    name=${line%%=*}
-    value=${!name:-}
-    [ "$value" != false ] || value=''
-    printf '  --%-14s%s%s\n' "${name//_/-}" "${line#* # }" "${value:+ (default: $value)}"
+  while IFS= read -r _line; do
+    _name=${_line%%=*}
+    _value=${!_name:-}
+    [ "$_value" != false ] || _value=''
+    printf '  --%-14s%s%s\n' "${_name//_/-}" "${_line#* # }" "${_value:+ (default: $_value)}"
   done < <(declarations)
   exit 0
 }
 
-# Sets the declared variables from the arguments. There are no positional ones.
+# Sets the declared variables from the arguments. The underscores keep these locals from hiding an option.
 parse_options() {
-  local flag name line value newline=$'\n' declared
-  declared=$newline$(declarations)
-  for flag in "$@"; do [[ $flag != -h && $flag != --help ]] || show_options; done
+  local _flag _name _line _value _newline=$'\n' _declared
+  _declared=$_newline$(declarations)
+  for _flag in "$@"; do [[ $_flag != -h && $_flag != --help ]] || show_options; done
   while (($#)); do
-    flag=${1%%=*}
-    name=${flag#--}
-    name=${name//-/_}
-    [[ $flag == --?* && $declared == *"$newline$name="* ]] || fail "${0##*/} has no option '$flag'; see --help"
-    line=${declared#*"$newline$name="}
-    line=${line%%"$newline"*}
+    _flag=${1%%=*}
+    _name=${_flag#--}
+    _name=${_name//-/_}
+    [[ $_flag == --?* && $_declared == *"$_newline$_name="* ]] || fail "${0##*/} has no option '$_flag'; see --help"
+    _line=${_declared#*"$_newline$_name="}
+    _line=${_line%%"$_newline"*}
     if [[ $1 == *=* ]]; then
-      value=${1#*=}
-    elif [[ ($line == true\ * || $line == false\ *) && ${2:-} != true && ${2:-} != false ]]; then
-      value=true
+      _value=${1#*=}
+    elif [[ ($_line == true\ * || $_line == false\ *) && ${2:-} != true && ${2:-} != false ]]; then
+      _value=true
     else
-      [[ $# -ge 2 && $2 != --* ]] || fail "$flag needs a value"
+      [[ $# -ge 2 && $2 != --* ]] || fail "$_flag needs a value"
       shift
-      value=$1
+      _value=$1
     fi
     shift
-    [[ $line != *"(repeatable)"* ]] || value=${!name}$value$newline
-    printf -v "$name" %s "$value"
+    [[ $_line != *"(repeatable)"* ]] || _value=${!_name}$_value$_newline
+    export -n "$_name=$_value" # assigns by name; printf -v loses empty values in bash 3.2
   done
 }

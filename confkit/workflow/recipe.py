@@ -34,7 +34,12 @@ def _supervise() -> int:
             signal.signal(number, _stop)
     with work_dir_lock(work_dir), guarded(command) as script:
         status = script.wait()
-    return status if status >= 0 else 128 - status
+    status = status if status >= 0 else 128 - status
+    if status > 128:
+        cause = f"a step was ended by signal {status - 128}"
+        hint = ", perhaps for lack of memory" if status - 128 == signal.SIGKILL else ""
+        raise ConfkitError(f"{cause}{hint}; the same command resumes the run", status)
+    return status
 
 
 if __name__ == "__main__":
