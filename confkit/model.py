@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import compress, groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -18,6 +18,7 @@ from confkit.formats.audio_quality import warn_if_narrow
 from confkit.formats.manifest import check_manifest, write_manifest
 from confkit.formats.samples import sample_blocks
 from confkit.frontend.pauses import split_at_pauses
+from confkit.frontend.steadiness import is_steady
 from confkit.recogniser import Observed, Recogniser
 from confkit.records.arrays import Floats
 from confkit.records.evidence import Evidence
@@ -124,14 +125,17 @@ class Model:
                 yield _Piece(number, name, 0, np.zeros(0), error)
 
     def _score(self, window: Sequence[_Piece], fast: bool) -> Iterator[tuple[_Piece, Scored | InputError]]:
-        audio = [(piece.name, piece.samples) for piece in window if piece.error is None]
+        rate = self.recogniser.sample_rate
+        # Normalisation would blow a steady sound up into something like speech.
+        live = [not piece.error and not is_steady(piece.samples, rate) for piece in window]
+        audio = [(piece.name, piece.samples) for piece in compress(window, live)]
         observations = iter(self.recogniser.observe(audio) if audio else ())
-        for piece in window:
-            if piece.error:
-                yield piece, piece.error
-            else:
+        for piece, is_live in zip(window, live, strict=True):
+            if is_live:
                 scored = self.confidence.score(self.evidence(next(observations), fast=fast), fast=fast)
-                yield piece, replace(scored, duration=len(piece.samples) / self.recogniser.sample_rate)
+            else:
+                scored = Scored(piece.name, words=(), usable=1.0, error_free=1.0, deletions=(0.0,))
+            yield piece, piece.error or replace(scored, duration=len(piece.samples) / rate)
 
 
 def _windows(pieces: Iterable[_Piece], most: int) -> Iterator[list[_Piece]]:

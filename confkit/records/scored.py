@@ -13,7 +13,7 @@ class Scored:
 
     id: str
     words: tuple[Word, ...]  # each with the probability that it is correct
-    usable: float  # that the utterance is worth acting on, by the rule of Hazen et al.
+    usable: float  # that the transcript is good enough to act on, by the rule of Hazen et al.
     error_free: float  # that it has no error at all
     deletions: tuple[float, ...]  # that a word is missing before each word, and after the last
     duration: float | None = None

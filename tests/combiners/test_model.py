@@ -105,6 +105,14 @@ def test_a_long_recording_keeps_true_times_and_adapts_over_bounded_windows(model
     assert min(windows) >= 24 and max(windows) <= 90
 
 
+def test_steady_sounds_hold_no_word_but_a_beep_under_noise_is_heard(model):
+    noise = np.random.default_rng(0).normal(0, 0.25, 2 * RATE)
+    for steady in (np.zeros(10), noise, np.sin(np.arange(RATE))):
+        assert model.transcribe_samples(steady, RATE).words == ()
+    assert not model.recogniser.windows
+    assert model.transcribe_samples(0.7 * (noise + beeps(2)), RATE).words
+
+
 def test_joining_pieces_worked_on_paper():
     first = Scored("a", (Word("x", 0, 1),), 0.2, 0.1, (0.1, 0.5), 2)
     second = Scored("a", (Word("y", 0, 1),) * 3, 0.6, 0.5, (0.2, 0, 0, 0.3), 3)
