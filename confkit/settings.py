@@ -95,7 +95,9 @@ def _parse_value(text: str, default: Any) -> Any:
     except (ValueError, RecursionError):
         value = text
     if isinstance(default, list) and not isinstance(value, list):
-        return [_parse_value(item.strip(), None) for item in text.strip("[]").split(",") if item]
+        return [
+            _parse_value(item.strip(), (default or [""])[0]) for item in text.strip("[]").split(",") if item
+        ]
     return text if isinstance(default, str) and not isinstance(value, str) else value
 
 
@@ -111,7 +113,7 @@ def _override(
     if isinstance(default, list) and isinstance(value, list):
         if len(value) < limits.get("items", 0):
             raise InputError(f"{name} needs at least {limits['items']} item(s)", origin)
-        example = default[0] if default else "text" if limits.get("file") else None
+        example = default[0] if default else "text"
         sections[section][key] = [
             _checked(f"each of {name}", item, example, limits, origin) for item in value
         ]
@@ -122,7 +124,7 @@ def _override(
 def _checked(name: str, value: Any, default: Any, limits: Mapping[str, Any], origin: Path | str) -> Any:
     if isinstance(default, float) and type(value) is int and abs(value) < _LARGEST:
         value = float(value)
-    if default is not None and type(value) is not type(default):
+    if type(value) is not type(default):
         raise InputError(f"{name} takes a value like {json.dumps(default)}, not {value!r:.60}", origin)
     if limits.get("file") and value:
         return _existing_file(name, value, origin)

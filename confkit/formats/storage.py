@@ -2,8 +2,6 @@
 
 import json
 import os
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +9,8 @@ from typing import Any
 
 from confkit.errors import InputError
 from confkit.formats.text import read_text
+
+_MOST_EXPANSION = 100  # confkit does not compress arrays
 
 
 @contextmanager
@@ -46,6 +46,8 @@ def read_json(path: Path) -> Any:
         return json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", path, error.lineno) from None
+    except ValueError:
+        raise InputError("the JSON holds a number that is too long", path) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply", path) from None
 
@@ -60,8 +62,14 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 def read_arrays(path: Path) -> dict[str, Any]:
     import numpy as np
 
-    try:
-        with np.load(path, allow_pickle=False) as archive:
-            return dict(archive)
-    except (ValueError, EOFError, TypeError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"damaged array file ({error})", path) from None
+    with Path(path).open("rb") as stream:
+        try:
+            with np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
+                size = sum(member.file_size for member in archive.zip.infolist())
+                if size > _MOST_EXPANSION * (os.fstat(stream.fileno()).st_size + (1 << 20)):
+                    raise ValueError(f"it unpacks to over {_MOST_EXPANSION} times its size")
+                return dict(archive)
+        except MemoryError:
+            raise InputError("damaged array file, or too large for this machine's memory", path) from None
+        except Exception as error:  # zipfile and NumPy raise a dozen kinds for a damaged file
+            raise InputError(f"damaged array file ({error})", path) from None

@@ -83,6 +83,16 @@ def test_damaged_automaton_is_refused(path, name, value):
         load_automaton(path)
 
 
+def test_any_changed_byte_of_an_automaton_is_harmless_or_refused(path):
+    automaton = compile_ngram(read_arpa(path))
+    save_automaton(path, automaton)
+    original, expected = path.read_bytes(), AutomatonScorer(automaton).score(["no", "yes"])
+    for place in range(len(original) - 200, len(original)):  # the archive's directory
+        path.write_bytes(original[:place] + b"\xf1" + original[place + 1 :])
+        with contextlib.suppress(InputError):
+            assert AutomatonScorer(load_automaton(path)).score(["no", "yes"]) == expected
+
+
 PIECES = [
     "",
     "\n",

@@ -39,6 +39,7 @@ def test_later_values_win_and_take_the_defaults_type(tmp_path):
         ("network.hidden=[]", "at least 1 item"),
         ("weather.lowest_snr=90", "above weather.highest_snr"),
         ("measures.files=absent.py", "there is no 'absent.py'"),
+        ("librispeech.train=[1979-05-27]", "a value like"),
         ("order=2", "section.key=value"),
     ],
 )
