@@ -17,11 +17,12 @@ from confkit.external.loading import load
 from confkit.external.matching import match
 from confkit.external.output import Item, Output, are_probabilities
 from confkit.external.pieces import Labels, Piece, cut_at_pauses
-from confkit.measures import Measures, load_measures
+from confkit.measures import load_measures
 from confkit.records.arrays import Floats
 from confkit.records.evidence import Evidence
 from confkit.records.tables import concatenate
 from confkit.records.transcript import Word
+from confkit.settings import Settings, load_settings
 from confkit.workflow.folders import building
 
 if TYPE_CHECKING:
@@ -65,33 +66,39 @@ class Calibrator:
         normalise: bool | None = None,
         lattices: LatticeOptions | None = None,
         measure_files: Iterable[PathName] = (),
+        settings: Settings | None = None,
     ) -> Self:
         """Learn from transcribed output. `second_opinion` is a confkit model, and needs `audio`."""
         if (second_opinion is None) != (audio is None):
             raise InputError("a second opinion needs both a confkit model and the audio")
-        options, measures = lattices or LatticeOptions(), load_measures(files=map(Path, measure_files))
+        options, settings = lattices or LatticeOptions(), settings or load_settings()
+        measures = load_measures(settings["measures"], map(Path, measure_files))
         references, (output,), normalised = load(Path(reference), [Path(hypothesis)], normalise, options)
         labels = Labels(output, match(references, output))
         for remark in output.remarks:
             log.warning("%s", remark)
         ranks = _rank_table(output.scores())
         utterances = [_on_unit_scale(item.evidence, ranks) for item in output.items]
+
+        def train(pieces: Iterable[Piece], origin: PathName) -> ConfidenceModel:
+            tables = [table for piece in pieces if (table := labels.tabulate(piece, measures)).lengths.sum()]
+            if not tables:
+                raise InputError("there are no scored words to learn from", origin)
+            return ConfidenceModel.fit(concatenate(tables), measures, settings["combiners"])
+
         opinion = None
         if second_opinion is not None and audio is not None:
             from confkit.external.second_opinion import SecondOpinion
 
             listener = SecondOpinion.load(Path(second_opinion))
-            opinion = (
-                listener,
-                _train(listener.examine(utterances, Path(audio)), labels, measures, Path(audio)),
-            )
-        model = _train(_pieces(utterances), labels, measures, output.path)
+            opinion = listener, train(listener.examine(utterances, Path(audio)), audio)
+        model = train(_pieces(utterances), hypothesis)
         return cls(model, normalised, replace(options, words=None), ranks, opinion)
 
     def apply(
         self, hypothesis: PathName, *, audio: PathName | None = None, lattices: LatticeOptions | None = None
     ) -> list[Calibrated]:
-        """Score new output of the same recogniser. `audio` brings in the second opinion, if one was fitted."""
+        """Score new output of the same recogniser. `audio` brings in a fitted second opinion."""
         if audio is not None and self.opinion is None:
             raise InputError(
                 "this calibrator was fitted without a second opinion, so it has no use for audio"
@@ -129,7 +136,7 @@ class Calibrator:
         with building(Path(folder).resolve()) as partial:
             self.model.save(partial)
             if self.opinion:
-                for part in self.opinion:
+                for part in reversed(self.opinion):  # the listener's manifest covers both
                     part.save(partial / OPINION)
             options = self.lattices.acoustic_scale, self.lattices.frame_shift
             state = {"normalise": self.normalise, "lattices": options, "ranks": self.ranks}
@@ -177,13 +184,6 @@ def _pieces(utterances: Sequence[Evidence]) -> Iterator[Piece]:
     return (
         piece for index, one in enumerate(utterances) if one.best.words for piece in cut_at_pauses(index, one)
     )
-
-
-def _train(pieces: Iterable[Piece], labels: Labels, measures: Measures, origin: Path) -> ConfidenceModel:
-    tables = [table for piece in pieces if (table := labels.tabulate(piece, measures)).lengths.sum()]
-    if not tables:
-        raise InputError("there are no scored words to learn from", origin)
-    return ConfidenceModel.fit(concatenate(tables), measures)
 
 
 def _score(model: ConfidenceModel, pieces: Sequence[Piece], probabilities: Sequence[Floats]) -> None:

@@ -231,8 +231,8 @@ def _notes(segments: list[Segment], scores: Floats, labels: Bools, probabilities
         )
     if not probabilities:
         notes.append(
-            f"the confidences run from {np.nanmin(scores):g} to {np.nanmax(scores):g} and are not probabilities: "
-            "they are ranked, but have no NCE or ECE; `confkit calibrate` turns them into probabilities"
+            f"the confidences run from {np.nanmin(scores):g} to {np.nanmax(scores):g} and are not "
+            "probabilities: they are ranked, but have no NCE or ECE until `confkit calibrate` is applied"
         )
     elif outside := np.count_nonzero((scores < 0) | (scores > 1)):
         notes.append(f"{outside} confidences lie outside 0 to 1, and are clipped for NCE and ECE")

@@ -16,18 +16,15 @@ from confkit.external.matching import examples, speaker_in
 from confkit.external.pieces import Piece, excerpt
 from confkit.formats.audio import AUDIO_SUFFIXES, audio_blocks, read_utterance
 from confkit.formats.data_dir import read_data_dir
+from confkit.formats.manifest import check_manifest, write_manifest
 from confkit.formats.transcripts import field, word_spans
 from confkit.frontend.pauses import split_at_pauses
-from confkit.language.lexicon import pronounce
 from confkit.recogniser import Recogniser
 from confkit.records.arrays import Floats
 from confkit.records.data import Utterance
 from confkit.records.evidence import Evidence
-from confkit.records.transcript import base_phone
 
 log = logging.getLogger(__name__)
-
-BATCH_SECONDS = 600  # of one speaker, held in memory and adapted to together
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +37,7 @@ class SecondOpinion:
     @classmethod
     def load(cls, folder: Path) -> Self:
         """From a recipe's exp/model, or from the copy that `save` makes."""
-        if not (folder / "recogniser").is_dir():
-            raise InputError("is not a confkit model; name a recipe's exp/model", folder)
+        check_manifest(folder)
         return cls(
             Recogniser.load(folder / "recogniser"), ConfidenceAcoustics.load(folder / "confidence_acoustics")
         )
@@ -49,11 +45,12 @@ class SecondOpinion:
     def save(self, folder: Path) -> None:
         self.recogniser.save(folder / "recogniser")
         self.acoustics.save(folder / "confidence_acoustics")
+        write_manifest(folder)
 
     def examine(self, utterances: Sequence[Evidence], audio: Path) -> Iterator[Piece]:
         """Their words with our evidence. Words that cannot be heard or aligned are left out."""
         sources = find_audio(audio, utterances)
-        listener = self._knowing({word for one in utterances for word in one.best.text})
+        most = self.recogniser.settings.most_adaptation_seconds * self.recogniser.sample_rate
         speakers = defaultdict(list)
         for index, source in sources.items():
             speakers[source.speaker].append(index)
@@ -63,27 +60,10 @@ class SecondOpinion:
             for index in indices:
                 for clip in self._clips(index, utterances[index], sources[index]):
                     batch.append(clip)
-                    if (
-                        sum(len(samples) for _, samples in batch)
-                        > BATCH_SECONDS * self.recogniser.sample_rate
-                    ):
-                        yield from listener._hear(batch, speaker)
+                    if sum(len(samples) for _, samples in batch) > most:
+                        yield from self._hear(batch, speaker)
                         batch = []
-            yield from listener._hear(batch, speaker)
-
-    def _knowing(self, words: set[str]) -> Self:
-        """With pronunciations for the words that our lexicon lacks, so that they can be aligned."""
-        recogniser = self.recogniser
-        phones = {base_phone(phone) for phone in recogniser.acoustic.phones}
-        found = pronounce(words.difference(recogniser.lexicon), recogniser.lexicon)
-        added = {
-            word: variants
-            for word, variants in found.items()
-            if all(base_phone(phone) in phones for variant in variants for phone in variant)
-        }
-        return replace(
-            self, recogniser=recogniser.with_language({**recogniser.lexicon, **added}, recogniser.automaton)
-        )
+            yield from self._hear(batch, speaker)
 
     def _clips(self, index: int, evidence: Evidence, source: Utterance) -> Iterator[tuple[Piece, Floats]]:
         """A long recording is cut at pauses, and each word goes with the clip that holds its middle."""

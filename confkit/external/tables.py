@@ -103,5 +103,5 @@ def _operating_points(systems: dict[str, Evaluation]) -> Table:
         for aim, (threshold, one) in system.operating_points.items()
     )
     columns = "Aim", "Threshold", "Rejected", "Precision", "Type I", "Type II", "Bits", "Efficiency"
-    note = "Thresholds are chosen on these same words. Type I rejects a correct word; type II accepts a wrong one."
+    note = "Thresholds are chosen on these same words. Type I rejects a right word; II accepts a wrong one."
     return Table("Operating points", columns, ("", ".4g", *[".1%"] * 4, ".3f", ".3f"), rows, note)

@@ -130,11 +130,7 @@ def read_text_lattices(path: Path) -> Iterator[KaldiLattice]:
                 states.add(lattice.arcs[-1].target)
         last_line = line_number
     if lattice is not None:
-        dead_ends = states - {arc.source for arc in lattice.arcs} - lattice.finals.keys()
-        if (lattice.start is None or dead_ends) and not _ends_with_blank_line(path):
-            if lattice.start is None:
-                raise lattice.refusal("is cut off after its key", last_line)
-            lattice.remarks = (UNTERMINATED,)
+        _check_end(lattice, states, last_line)
         yield lattice
 
 
@@ -150,7 +146,7 @@ def read_symbols(path: Path) -> dict[str, str]:
 
 
 def format_kaldi_lattice(name: str, lattice: Lattice, numbers: Mapping[str, int]) -> str:
-    """A CompactLattice, right at Kaldi's usual acoustic scale. Each frame has the stand-in transition id 1."""
+    """A CompactLattice, right at Kaldi's usual acoustic scale. Every transition id is a stand-in, 1."""
     frame = np.rint(np.nan_to_num(lattice.times) / USUAL_FRAME_SHIFT).astype(int)
     columns = (
         lattice.source,
@@ -161,7 +157,8 @@ def format_kaldi_lattice(name: str, lattice: Lattice, numbers: Mapping[str, int]
         frame[lattice.target] - frame[lattice.source],
     )
     lines = [
-        f"{source} {target} {numbers[lattice.vocabulary[label]]} {graph:.4f},{acoustic:.4f},{'_'.join('1' * frames)}"
+        f"{source} {target} {numbers[lattice.vocabulary[label]]} {graph:.4f},{acoustic:.4f},"
+        + "_".join("1" * frames)
         for source, target, label, graph, acoustic, frames in zip(*(c.tolist() for c in columns), strict=True)
     ]
     return "\n".join([f"{one_field(name)} ", *lines, str(len(frame) - 1), "", ""])
@@ -210,8 +207,17 @@ def _state_frames(arcs: list[Arc], start: int) -> dict[int, int]:
     return frames if any(frames.values()) else {}
 
 
-def _ends_with_blank_line(path: Path) -> bool:
+def _check_end(lattice: KaldiLattice, targets: set[int], line: int) -> None:
+    """Kaldi closes a lattice with a blank line, but hand-made files often lack it, so more signs are needed."""
+    dead_ends = targets - {arc.source for arc in lattice.arcs} - lattice.finals.keys()
+    if lattice.start is not None and not dead_ends:
+        return
     tail = ""
-    for chunk in read_chunks(path):
+    for chunk in read_chunks(lattice.path):
         tail = (tail + chunk)[-100:]
-    return tail[len(tail.rstrip()) :].count("\n") > 1
+    if tail[len(tail.rstrip()) :].count("\n") > 1:
+        return
+    # The stump of an arc's line looks like a final state.
+    if lattice.start is None or is_index(tail.rpartition("\n")[2].strip()):
+        raise lattice.refusal("is cut off: it ends in mid-air, with no closing blank line", line)
+    lattice.remarks = (UNTERMINATED,)

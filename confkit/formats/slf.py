@@ -49,12 +49,12 @@ def read_slf(path: Path, name: str, acoustic_scale: float | None = None) -> Iter
 
 def format_slf(name: str, lattice: Lattice) -> str:
     """Words on arcs, in natural logarithms. Penalties are counted with the language scores."""
-    lines = ["VERSION=1.0", f"UTTERANCE={_escaped(name)}", f"lmscale={1 / lattice.acoustic_scale:.8g}"]
+    lines = ["VERSION=1.0", f"UTTERANCE={escaped(name)}", f"lmscale={1 / lattice.acoustic_scale:.8g}"]
     lines += [f"start=0 end={len(lattice.times) - 1}", f"N={len(lattice.times)} L={len(lattice.source)}"]
     for node, time in enumerate(lattice.times.tolist()):
         lines.append(f"I={node}" if math.isnan(time) else f"I={node} t={time:.3f}")
     labels = lattice.label.tolist()
-    words = {label: _escaped(lattice.vocabulary[label].replace(EPSILON, NULL)) for label in set(labels)}
+    words = {label: escaped(lattice.vocabulary[label].replace(EPSILON, NULL)) for label in set(labels)}
     columns = lattice.source, lattice.target, lattice.acoustic, lattice.language + lattice.penalty
     for arc, (source, target, acoustic, language) in enumerate(
         zip(*(c.tolist() for c in columns), strict=True)
@@ -209,5 +209,5 @@ def _decoded(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return re.sub(r"""^["']|[\\\s]""", r"\\\g<0>", text)

@@ -1,5 +1,7 @@
 """Measures for other recognisers' output: their own scores, and how ours sees their words."""
 
+from collections import Counter
+
 import numpy as np
 
 from confkit.measures.context import neighbours
@@ -10,6 +12,7 @@ from confkit.records.arrays import Floats
 
 Columns = tuple[Floats, ...]
 
+SURE = 5.0  # the log odds that stand for the neighbour of a first or last word
 # What their lattice or N-best list says, once ours has taken its place in the evidence.
 THEIR_COLUMNS = (
     "posterior_mean_logit",
@@ -37,10 +40,37 @@ def neighbours_own_scores(view: View) -> Columns:
     return neighbours(_scores(view), 1.0)
 
 
+@measure("word", "own_step_before own_step_after", needs="confidence")
+def own_steps(view: View) -> Columns:
+    """How far its log odds lie from each neighbour's. Words that stand or fall together score alike."""
+    own = view.column("word", "own_logit")
+    before, after, _ = neighbours(own, SURE)
+    return np.abs(own - before), np.abs(own - after)
+
+
+@measure(
+    "word", "previous_letters next_letters local_letters is_first is_last is_repeated", needs="confidence"
+)
+def surrounding_words(view: View) -> Columns:
+    """The neighbours' lengths, as an unknown word comes out as several short ones; and the word's place."""
+    place, counts = np.arange(len(view.words)), Counter(view.hypothesis.text)
+    repeated = np.array([counts[word.text] > 1 for word in view.words])
+    lengths = view.column("word", "log_letters")
+    return *neighbours(lengths, lengths.mean()), place == 0, place == place[-1], repeated
+
+
+@measure("word", "pace previous_pace next_pace local_pace", needs="confidence times")
+def pace(view: View) -> Columns:
+    """The log duration for each letter, less the utterance's mean; and the same for the neighbours."""
+    each = view.column("word", "log_letter_duration")
+    relative = each - np.nanmean(each)
+    return relative, *neighbours(relative, 0.0)
+
+
 @measure("utterance", "own_mean own_min", needs="confidence")
 def own_summary(view: View) -> tuple[float, float]:
     """The mean and the least of the recogniser's own confidences."""
-    return np.nanmean(_scores(view)), np.nanmin(_scores(view))
+    return float(np.nanmean(_scores(view))), float(np.nanmin(_scores(view)))
 
 
 def _first_opinion(view: View) -> View:

@@ -13,18 +13,14 @@ def export(context: Context) -> None:
     from confkit.records.transcript import EPSILON
     from confkit.training.decoding import Decoding
 
-    lattices = (
-        (evidence.id, evidence.lattice) for _, evidence in Decoding(context.args.decoding).utterances()
-    )
+    lattices = Decoding(context.args.decoding).lattices()
     if context.args.format == "slf":
         for name, lattice in lattices:
-            assert lattice is not None
             write_text(context.out / f"{quote(name, safe='')}.slf", format_slf(name, lattice))
         return
     numbers = {EPSILON: 0}
     with gzip.GzipFile(context.out / "lat.txt.gz", "wb", compresslevel=3, mtime=0) as archive:
         for name, lattice in lattices:
-            assert lattice is not None
             for label in sorted(set(lattice.label.tolist())):
                 numbers.setdefault(lattice.vocabulary[label], len(numbers))
             archive.write(format_kaldi_lattice(name, lattice, numbers).encode())

@@ -1,0 +1,105 @@
+#!/usr/bin/env python3
+"""Time `confkit evaluate` beside sclite on generated files, and check that their counts agree."""
+
+import argparse
+import json
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+VOCABULARY = [f"word{rank}" for rank in range(20_000)]
+ZIPF = list(accumulate(1 / (rank + 1) for rank in range(len(VOCABULARY))))
+WORD_SECONDS = 0.4
+COUNTS = ("correct", "substitutions", "deletions", "insertions")
+
+
+class Run(NamedTuple):
+    output: str
+    cpu_seconds: float
+    wall_seconds: float
+    megabytes: float
+
+
+def generate(folder: Path, recordings: int, segments: int, words: int) -> tuple[str, str]:
+    """An STM and a CTM in which about one word in five is wrong."""
+    rng, stm_path, ctm_path = random.Random(0), folder / "ref.stm", folder / "hyp.ctm"
+    with stm_path.open("w") as stm, ctm_path.open("w") as ctm:
+        for recording in range(recordings):
+            name = f"talk{recording:05}"
+            for segment in range(segments):
+                said = rng.choices(VOCABULARY, cum_weights=ZIPF, k=words)
+                start = segment * words * WORD_SECONDS
+                stm.write(
+                    f"{name} 1 {name} {start:.2f} {start + words * WORD_SECONDS:.2f} {' '.join(said)}\n"
+                )
+                for place, word in enumerate(said):
+                    other = rng.choice(VOCABULARY)
+                    (heard,) = rng.choices([[word], [other], [], [word, other]], [80, 14, 3, 3])
+                    for part, text in enumerate(heard):
+                        begin = start + (place + part / 2) * WORD_SECONDS
+                        confidence = rng.random() ** (0.3 if text == word else 1)
+                        ctm.write(f"{name} 1 {begin:.2f} 0.18 {text} {confidence:.6f}\n")
+    return str(stm_path), str(ctm_path)
+
+
+def run(command: list[str]) -> Run:
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Run(output, usage.ru_utime + usage.ru_stime, time.monotonic() - started, megabytes)
+
+
+def confkit(stm: str, ctm: str) -> tuple[Run, list[int]]:
+    result = run([sys.executable, "-m", "confkit", "evaluate", "--ref", stm, "--hyp", ctm, "--json"])
+    figures = json.loads(result.output)
+    return result, [figures[name] for name in COUNTS]
+
+
+def sclite(stm: str, ctm: str) -> tuple[Run, list[int]]:
+    program = ["sclite"] if shutil.which("sclite") else ["sctk", "sclite"]
+    result = run([*program, "-r", stm, "stm", "-h", ctm, "ctm", "-f", "0", "-o", "rsum", "stdout"])
+    totals = next(line for line in result.output.splitlines() if "| Sum " in line)
+    return result, [int(count) for count in totals.split("|")[3].split()[:4]]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--words", type=int, default=1_000_000, help="in segments of 20")
+    parser.add_argument(
+        "--recording-words", type=int, default=10_000, help="in one recording with no segments"
+    )
+    args = parser.parse_args()
+    scorers = [confkit, sclite] if shutil.which("sclite") or shutil.which("sctk") else [confkit]
+    cases = {
+        f"{args.words:,} words": ((max(args.words // 2000, 1), 100, 20), scorers),
+        # sclite takes minutes over a few thousand words in one piece.
+        f"One recording of {args.recording_words:,} words": ((1, 1, args.recording_words), [confkit]),
+    }
+    print("| Work | Scorer | CPU seconds | Wall seconds | Peak MB | Errors |\n|---|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        confkit(*generate(Path(folder), 1, 1, 20))  # so that compiling is not timed
+        for title, (sizes, programs) in cases.items():
+            files, found = generate(Path(folder), *sizes), []
+            for scorer in programs:
+                result, counts = scorer(*files)
+                found.append(counts)
+                costs = f"{result.cpu_seconds:.1f} | {result.wall_seconds:.1f} | {result.megabytes:.0f}"
+                print(f"| {title} | {scorer.__name__} | {costs} | {sum(counts[1:]):,} |", flush=True)
+            if found[0] != found[-1]:
+                sys.exit(f"the counts differ: {found}")
+
+
+if __name__ == "__main__":
+    main()

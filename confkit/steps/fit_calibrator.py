@@ -1,0 +1,31 @@
+"""`confkit calibrate fit` as a step of a recipe."""
+
+from confkit.workflow.step import Context, Input, Step
+
+
+def _fit(context: Context) -> None:
+    from confkit.external.calibration import Calibrator
+
+    args = context.args
+    calibrator = Calibrator.fit(
+        args.data,
+        args.hypothesis,
+        second_opinion=args.second_opinion,
+        audio=args.second_opinion and args.data,
+        measure_files=context.settings["measures"]["files"],
+        settings=context.settings,
+    )
+    calibrator.save(context.out / "calibrator")
+
+
+STEP = Step(
+    description="Learn probabilities for another recogniser's words.",
+    body=_fit,
+    inputs=[
+        Input("--second-opinion", "a confkit model that listens to the audio too"),
+        Input("data", "a transcribed data directory"),
+        Input("hypothesis", "the recogniser's output for it, in any format that confkit reads"),
+    ],
+    output="gets calibrator/, which `confkit calibrate apply --model` takes",
+    sections=("measures", "combiners"),
+)
