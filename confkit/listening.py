@@ -11,11 +11,11 @@ from confkit.errors import InputError
 from confkit.formats.audio import audio_blocks
 from confkit.formats.audio_quality import warn_if_narrow
 from confkit.formats.jsgf import read_jsgf
-from confkit.formats.lexicon import Lexicon
+from confkit.formats.lexicon import Lexicon, read_lexicon
 from confkit.language.grammar_model import grammar_automaton
 from confkit.language.grammar_network import GrammarNetwork
 from confkit.language.lexicon import pronounce
-from confkit.model import Model
+from confkit.model import FilePath, Model
 from confkit.recogniser import Recogniser
 from confkit.records.arrays import Floats
 from confkit.records.evidence import Evidence
@@ -23,6 +23,7 @@ from confkit.records.grammar import Grammar
 from confkit.records.tables import Tables
 from confkit.records.transcript import UNKNOWN_WORD, Hypothesis, Word
 from confkit.settings import load_settings
+from confkit.understanding.dialogue import Dialogue
 from confkit.understanding.heard import Heard, HeardWord
 from confkit.understanding.interpreter import Frame, Interpreter, Thresholds
 
@@ -40,13 +41,14 @@ class Listener:
     @classmethod
     def load(
         cls,
-        folder: Path,
-        grammar: Path | None = None,
-        lexicon: Lexicon | None = None,
-        measure_files: Iterable[Path] = (),
+        folder: FilePath,
+        grammar: FilePath | None = None,
+        lexicon: FilePath | None = None,
+        measure_files: Iterable[FilePath] = (),
     ) -> Self:
         """With `grammar`, the recogniser listens for that one. `lexicon` adds pronunciations."""
-        rules = read_jsgf(grammar) if grammar else None
+        rules = read_jsgf(Path(grammar)) if grammar else None
+        extra = read_lexicon(Path(lexicon)) if lexicon else {}
         model = Model.load(folder, measure_files)
         trained = Interpreter.load(model.parts["understanding"]) if "understanding" in model.parts else None
         if trained and not lexicon and (not rules or rules.text == trained.network.grammar.text):
@@ -55,7 +57,7 @@ class Listener:
         if not rules:
             raise InputError("was trained with no grammar; give one with --grammar", folder)
         network, settings = GrammarNetwork(rules), load_settings()
-        recogniser = _with_grammar(model.recogniser, rules, lexicon or {}, settings["grammar"])
+        recogniser = _with_grammar(model.recogniser, rules, extra, settings["grammar"])
         # The calibration depends little on the grammar, so a trained one is better than none.
         interpreter = (
             replace(trained, network=network)
@@ -64,7 +66,11 @@ class Listener:
         )
         return cls(replace(model, recogniser=recogniser), interpreter)
 
-    def understand(self, path: Path) -> Frame:
+    def dialogue(self) -> Dialogue:
+        """A new dialogue, whose `respond` takes each frame and gives the system's move."""
+        return Dialogue(self.interpreter.domain, self.interpreter.thresholds)
+
+    def understand(self, path: FilePath) -> Frame:
         """One audio file with one request."""
         recogniser, blocks = self.model.recogniser, []
         for block in audio_blocks(path, recogniser.sample_rate):

@@ -33,13 +33,9 @@ def main(argv: Sequence[str]) -> int:
     add("audio", type=Path, nargs="+", metavar="AUDIO", help="one request a file")
     args = parser.parse_intermixed_args(argv)
 
-    from confkit.formats.lexicon import read_lexicon
     from confkit.listening import Listener
-    from confkit.understanding.dialogue import Dialogue
 
-    listener = Listener.load(
-        args.model, args.grammar, args.lexicon and read_lexicon(args.lexicon), args.measures
-    )
+    listener = Listener.load(args.model, args.grammar, args.lexicon, args.measures)
     dialogue, failures = None, 0
     for path in args.audio:
         try:
@@ -49,7 +45,7 @@ def main(argv: Sequence[str]) -> int:
             failures += 1
             continue
         if dialogue is None or not args.dialogue:
-            dialogue = Dialogue(listener.interpreter.domain, listener.interpreter.thresholds)
+            dialogue = listener.dialogue()
         line = {"id": path.stem, **dialogue.respond(frame).to_json(), **frame.to_json()}
         print(json.dumps(line, ensure_ascii=False), flush=True)
     if failures and len(args.audio) > 1:

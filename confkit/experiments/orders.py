@@ -140,10 +140,10 @@ def _clean_section(systems: dict[str, Outcomes], is_opus: bool) -> Section:
         ("Measure", *_SYSTEMS.values(), "Reference"),
         ("", "", "", ""),
         tuple((m.title, *(str(shares[name][m.key]) for name in systems), m.reference) for m in _MEASURES),
-        "The acoustic model is adapted on the dev orders' model-labelled transcripts. The corpus does not say who "
-        "spoke, so dev's speakers may recur in test. A left-out drink counts as accepted when another is kept and "
-        "is not the subject of the system's question. PocketSphinx was measured with a grammar and no rejection; "
-        "Rhino's figure is Picovoice's, on all 619 orders.",
+        "The acoustic model is adapted on the dev orders' model-labelled transcripts. The corpus does not "
+        "say who spoke, so dev's speakers may recur in test. A left-out drink counts as accepted when "
+        "another is kept and is not the subject of the system's question. PocketSphinx was measured with a "
+        "grammar. Rhino's figure is Picovoice's, on all 619 orders.",
     )
     right, other = ([str(shares[name][m.key]) for name in systems] for m in (_RIGHT, _OTHER_SPEECH))
     summary = (
@@ -188,5 +188,5 @@ def _noise_section(systems: dict[str, Outcomes]) -> Section:
         "Dev and test use different halves of the noise recording.",
     )
     right = [str(system.share(_RIGHT, *snrs)) for system in systems.values()]
-    summary = f"Over all noise levels, every slot is right in {right[0]} of the orders, and in {right[1]} after adaptation."
+    summary = f"In noise, every slot is right in {right[0]} of the orders; after adaptation, {right[1]}."
     return Section("coffee_noise", "Orders in noise", summary, figures, (table,), plots=tuple(plots))

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from confkit.evaluation.alignment import Counts, align
 from confkit.formats.data_dir import read_data_dir
+from confkit.formats.jsgf import spoken_words
+from confkit.records.grammar import Tagged
 from confkit.records.transcript import UNKNOWN_WORD
 from confkit.understanding.concepts import Concepts, concept_errors, read_slots, total_concept_errors
 from confkit.understanding.filters import filter_slots, slot_scores
@@ -46,6 +48,21 @@ class LabelledSet:
     def best_parses(self) -> list[Parse]:
         """Of the best hypothesis alone."""
         return [self.parser.parse_words(heard.hypotheses[0]) for heard in self.heard]
+
+    @cached_property
+    def knowable_slots(self) -> list[Concepts]:
+        """The true slots, less the values with a word that the grammar lacks, which no system could give."""
+        grammar = self.parser.network.grammar
+        fixed = (node.value for node in grammar.used_nodes if isinstance(node, Tagged) and node.value)
+        known = grammar.words.keys() | {word for value in fixed for word in spoken_words(value)}
+        return [
+            {
+                slot: value
+                for slot, value in slots.items()
+                if known.issuperset(spoken_words(value.replace(",", " ")))
+            }
+            for slots in self.slots
+        ]
 
     def parses(self, weight: ArcWeight, rule_weight: float, rejection: Rejection = "none") -> list[Parse]:
         return [

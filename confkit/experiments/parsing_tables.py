@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 
 from confkit.evaluation.alignment import Counts
-from confkit.evaluation.bootstrap import Bootstrap
 from confkit.experiments.parsing import (
     LabelledSet,
     best_rule_weight,
@@ -13,123 +12,27 @@ from confkit.experiments.parsing import (
     sign_test,
     values_of,
 )
+from confkit.experiments.parsing_rejection import rejection_section
 from confkit.records.results import Cell, Finding, Section, Table
 from confkit.understanding.concepts import Concepts
 from confkit.understanding.heard import Heard, HeardWord
 from confkit.understanding.parse import Parse
 from confkit.understanding.word_graph import (
-    Arc,
-    Rejection,
     ad_hoc_weight,
     combined_weight,
     exponential_weight,
     new_weight,
 )
 
-# Key, title, and the total error rate in Hazen et al. 2000, table 4.
-_HAZEN_ROWS = (
-    ("best_hypothesis", "Best hypothesis only, no confidence", None),
-    ("original", "Word graph with ad hoc weights (the original system)", 0.285),
-    ("word_scores", "Word confidence as weights, no rejection", 0.263),
-    ("utterance_rejection", "+ utterance rejection", 0.217),
-    ("optional_rejection", "+ optional word rejection", 0.187),
-    ("hard_rejection", "+ hard word rejection", 0.186),
-    ("default", "confkit understand: default combiner, calibrated slots", None),
-)
-
 
 def parsing_sections(dev: LabelledSet, test: LabelledSet, understood: Sequence[Concepts]) -> list[Section]:
     """`understood` is what the default interpreter believes of test."""
     original = test.parses(ad_hoc_weight, best_rule_weight(dev, ad_hoc_weight))
-    return [_hazen(dev, test, original, understood), _kamppari(dev, test, original), _ferreiros(dev, test)]
-
-
-def _hazen(
-    dev: LabelledSet, test: LabelledSet, original: Sequence[Parse], understood: Sequence[Concepts]
-) -> Section:
-    def weight(arc: Arc) -> float:
-        return measured("hazen")(arc.word)
-
-    def accepted(found: Sequence[Concepts]) -> list[Concepts]:
-        pairs = zip(found, test.heard, strict=True)
-        return [concepts if heard.measures.get("hazen", 0.0) >= 0 else {} for concepts, heard in pairs]
-
-    rule_weight = best_rule_weight(dev, weight)
-    modes: tuple[Rejection, ...] = ("none", "optional", "hard")
-    plain, optional, hard = (values_of(test.parses(weight, rule_weight, mode)) for mode in modes)
-    outcomes = [
-        values_of(test.best_parses),
-        values_of(original),
-        plain,
-        *map(accepted, (plain, optional, hard)),
+    return [
+        rejection_section(dev, test, original, understood),
+        _kamppari(dev, test, original),
+        _ferreiros(dev, test),
     ]
-    found = dict(zip((key for key, *_ in _HAZEN_ROWS), [*outcomes, understood], strict=True))
-    counts = {key: test.errors(concepts) for key, concepts in found.items()}
-    removed = {key: _removed(counts["original"], after) for key, after in counts.items()}
-    errors = {key: test.errors_of_each(found[key]) for key in ("original", "default")}
-    gains = [before - after for before, after in zip(errors["original"], errors["default"], strict=True)]
-    interval = (
-        Bootstrap([heard.speaker or heard.id for heard in test.heard])
-        .ratio(gains, errors["original"])
-        .interval
-    )
-
-    def compare(claim: str, before: str, after: str) -> Finding:
-        detail = f"{counts[before].errors} concept errors became {counts[after].errors}."
-        return Finding(
-            claim, counts[after].errors < counts[before].errors if counts[before].errors else None, detail
-        )
-
-    soft, firm, best = counts["optional_rejection"], counts["hard_rejection"], removed["hard_rejection"]
-    findings = (
-        compare(
-            "Word confidence weighs the graph better than the ad hoc scores do", "original", "word_scores"
-        ),
-        compare("Rejecting utterances removes concept errors", "word_scores", "utterance_rejection"),
-        compare("Rejecting words removes more", "utterance_rejection", "optional_rejection"),
-        Finding(
-            "Hard rejection makes fewer insertions and more deletions than optional rejection",
-            firm.insertions < soft.insertions and firm.deletions > soft.deletions if firm != soft else None,
-            f"Insertions {firm.insertions} against {soft.insertions}; "
-            f"deletions {firm.deletions} against {soft.deletions}.",
-        ),
-        Finding(
-            "Confidence and rejection remove 35% of the concept errors",
-            None if best is None else best >= 0.35,
-            f"{_percent(best)} with the paper's classifiers and hard rejection; "
-            f"{_percent(removed['default'])} with confkit's.",
-        ),
-    )
-    table = Table(
-        "Concept errors on test (Hazen et al., table 4)",
-        ("Condition", "Substituted", "Inserted", "Deleted", "Total", "Errors removed", "Paper's total"),
-        ("", ".1%", ".1%", ".1%", ".1%", ".0%", ".1%"),
-        tuple(
-            (title, *_rates(counts[key]).values(), removed[key], paper) for key, title, paper in _HAZEN_ROWS
-        ),
-        f"Shares of {counts['default'].reference_words:,} reference concepts. The paper's rows use its own "
-        "classifiers and thresholds. Errors removed are counted from the original system.",
-    )
-    figures = {
-        "concept_errors_removed": removed["default"],
-        "concept_errors_removed_interval": interval,
-        "concept_error_rate": counts["default"].error_rate,
-        "conditions": {key: {**_rates(counts[key]), "errors_removed": removed[key]} for key in counts},
-    }
-    spread = f" (95% interval {interval[0]:.0%} to {interval[1]:.0%})" if interval else ""
-    before, after = (_percent(counts[key].error_rate) for key in ("original", "default"))
-    summary = (
-        f"Confidence and rejection take the concept error rate from {before} to {after}, "
-        f"which removes {_percent(removed['default'])} of the errors{spread}."
-    )
-    return Section(
-        "understanding_hazen",
-        "Hazen et al.: rejection in understanding",
-        summary,
-        figures,
-        (table,),
-        findings,
-    )
 
 
 def _kamppari(dev: LabelledSet, test: LabelledSet, original: Sequence[Parse]) -> Section:
@@ -243,21 +146,5 @@ def _split(better: int, worse: int) -> str:
     return f"Better on {better} utterances and worse on {worse}: p = {chance:.2g} by the sign test."
 
 
-def _rates(counts: Counts) -> dict[str, float | None]:
-    kinds = {name: getattr(counts, name) for name in ("substitutions", "insertions", "deletions", "errors")}
-    return {
-        name: count / counts.reference_words if counts.reference_words else None
-        for name, count in kinds.items()
-    }
-
-
-def _removed(before: Counts, after: Counts) -> float | None:
-    return 1 - after.errors / before.errors if before.errors else None
-
-
 def _accuracy(counts: Counts) -> float | None:
     return None if counts.error_rate is None else 1 - counts.error_rate
-
-
-def _percent(share: float | None) -> str:
-    return "an undefined share" if share is None else f"{share:.1%}"

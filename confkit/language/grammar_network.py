@@ -238,7 +238,7 @@ class GrammarNetwork:
                 by_word[node.word].append(Move(-cost, events, rest))
             else:
                 for weight, more, following in self._unfold(node, rest):
-                    self._effort += 1 + len(events) // 50
+                    self._effort += 1 + len(events) // 8
                     heapq.heappush(queue, (cost - weight, self._effort, following, events + more))
                 if self._effort > MAX_MOVES:
                     raise InputError(f"the grammar unfolds into over {MAX_MOVES:,} moves", self.grammar.path)

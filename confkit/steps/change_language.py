@@ -14,7 +14,7 @@ def _change(context: Context) -> None:
 
 
 STEP = Step(
-    description="Give a trained recogniser another lexicon and language model. The search keeps its settings.",
+    description="Give a trained recogniser another lexicon and language model. Its search settings stay.",
     body=_change,
     inputs=[
         Input("recogniser", "the recogniser to start from", made_by="steps/tune_search.sh"),

@@ -29,7 +29,7 @@ def _evaluate(context: Context) -> None:
 
 
 STEP = Step(
-    description="Measure how orders, left-out drinks, other speech and noise are understood, with one set of thresholds.",
+    description="Measure how orders, left-out drinks, other speech and noise are understood.",
     body=_evaluate,
     inputs=[
         Input("data", "the prepared corpus", made_by="local/prepare_coffee.sh"),

@@ -19,7 +19,7 @@ def _hear(context: Context) -> None:
 
 
 STEP = Step(
-    description="Decode orders, orders of a left-out drink, other speech and noise, and score their N-best lists.",
+    description="Decode orders, left-out drinks, other speech and noise, and score their N-best lists.",
     body=_hear,
     inputs=[
         Input("data", "the prepared corpus", made_by="local/prepare_coffee.sh"),

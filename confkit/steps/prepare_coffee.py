@@ -16,7 +16,7 @@ def _prepare(context: Context) -> None:
 
 
 STEP = Step(
-    description="Make data directories of coffee orders and of out-of-domain sentences, and divide the noise.",
+    description="Make data directories of the orders and of out-of-domain sentences, and divide the noise.",
     body=_prepare,
     inputs=[
         Input("--grammar", "the grammar of the orders"),

@@ -26,7 +26,9 @@ class Domain:
 
     def parents(self, slot: str) -> list[str]:
         """The slots that say where a value of this one belongs: state and country, for a city."""
-        return list(dict.fromkeys(str(place.slot) for place in self._places[slot]))
+        return list(
+            dict.fromkeys(str(place.slot) for place in sorted(self._places[slot], key=lambda tag: tag.line))
+        )
 
     def members(self, slot: str, parent: str, parent_value: str | None) -> list[str]:
         """The values of a slot that belong to one value of its parent."""

@@ -5,6 +5,7 @@
 
 corpus_dir='' # a copy of github.com/Picovoice/speech-to-intent-benchmark
 base_dir=''   # the work directory of egs/jupiter_like/run.sh --corpus librispeech
+grammar=''    # a grammar to use in place of egs/coffee_orders/grammar.jsgf
 
 # shellcheck source=../../utils/recipe.sh
 . "$(dirname "$0")/../../utils/recipe.sh"
@@ -15,7 +16,7 @@ base=$base_dir/exp/model
 start_recipe coffee conf/coffee.toml
 
 stage 1 "Prepare the orders, other speech and noise"
-local/prepare_coffee.sh "$corpus_dir" "$base_dir/data" "$data"
+local/prepare_coffee.sh ${grammar:+--grammar "$grammar"} "$corpus_dir" "$base_dir/data" "$data"
 
 stage 2 "Give the base recogniser the grammar"
 steps/prepare_lang.sh "$data" "$exp/lang"
@@ -37,3 +38,9 @@ stage 5 "Test, without and with adaptation"
 local/hear_trials.sh --half test "$data" "$base" "$exp/recogniser" "$exp/trials/test"
 local/hear_trials.sh --half test "$data" "$base" "$exp/adapted" "$exp/trials/test_adapted"
 local/evaluate_orders.sh "$data" "$exp/understanding" "$exp/trials/test" "$exp/trials/test_adapted" "$exp/orders"
+
+stage 6 "The report"
+steps/make_report.sh --data "$data" --title "Spoken coffee orders" \
+  --command "egs/coffee_orders/run.sh --corpus-dir DIR --base-dir DIR" "$exp" "$exp/report"
+cat "$exp/report/summary.txt"
+echo "The report is $exp/report.html"

@@ -1,0 +1,93 @@
+"""The coffee recipe, on synthetic weather queries laid out as the benchmark's orders are."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from confkit.corpora.coffee import prepare_coffee
+from confkit.corpora.trials import list_trials, scaled_noise
+from confkit.errors import InputError
+from confkit.formats.data_dir import read_data_dir, read_table
+from confkit.settings import load_settings
+
+ROOT = Path(__file__).resolve().parents[2]
+GRAMMAR = ROOT / "egs/coffee_orders/grammar.jsgf"
+
+
+@pytest.fixture(scope="module")
+def corpus(tiny_work, tmp_path_factory):
+    folder, test = tmp_path_factory.mktemp("orders") / "data", tiny_work / "data/test"
+    for name in ("speech/clean", "label", "noise"):
+        (folder / name).mkdir(parents=True)
+    slots, troubles = json.loads((test / "slots.json").read_text()), read_table(test / "utt2trouble")
+    chosen = [entry for entry in read_data_dir(test).utterances if troubles[entry.id] == "clean"][:12]
+    labels = {}
+    for number, entry in enumerate(chosen):
+        soundfile.write(folder / f"speech/clean/{number:02}.flac", *soundfile.read(entry.audio))
+        labels[f"{number:02}.wav"] = {"slots": {slot: f" {value}" for slot, value in slots[entry.id].items()}}
+    (folder / "label/label.json").write_text(json.dumps(labels))
+    soundfile.write(folder / "noise/kitchen.wav", np.random.default_rng(0).normal(0, 0.1, 64000), 16000)
+    return folder.parent, chosen
+
+
+def test_the_recipe_runs_and_understands(corpus, tiny_work, tmp_path):
+    settings = [
+        "coffee.sentences=2",
+        "trials.snrs=[24.0]",
+        "trials.test_share_in_noise=0.3",
+        "grammar.samples=100",
+    ]
+    command = [
+        ROOT / "egs/coffee_orders/run.sh",
+        "--corpus-dir",
+        corpus[0],
+        "--base-dir",
+        tiny_work,
+        "--nj",
+        "1",
+    ]
+    command += ["--grammar", tiny_work / "data/local/grammar.jsgf", "--work-dir", tmp_path / "my work"]
+    command += [
+        "--config",
+        ROOT / "conf/weather.toml",
+        *(word for value in settings for word in ("--set", value)),
+    ]
+    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert finished.returncode == 0, finished.stderr
+    exp = tmp_path / "my work/exp"
+    labelled = read_data_dir(exp / "labelled").text
+    assert sum(labelled.get(f"{number:02}") == corpus[1][number].words for number in range(6)) >= 3
+    figures = json.loads((exp / "orders/sections.json").read_text())[0]["figures"]
+    assert min(figures[system]["orders_right"] for system in ("unadapted", "adapted")) >= 0.5
+    assert (exp / "model/understanding/grammar.jsgf").exists() and (exp / "report.html").exists()
+
+
+def test_dev_and_test_share_no_order_speaker_or_noise(corpus, tiny_work, tmp_path):
+    prepare_coffee(corpus[0], tiny_work / "data", GRAMMAR, tmp_path, 5)
+    topic = json.loads((tmp_path / "test/slots.json").read_text())["06"]
+    slot, value = next(iter(topic.items()))
+    assert value == value.strip()
+    settings = load_settings()["trials"] | {"drink_slot": slot, "left_out": value.split()[:1]}
+    dev, test = (list_trials(tmp_path, name, settings) for name in ("dev", "test"))
+    assert {trial.utterance.id for trial in dev if trial.kind == "order"} == {f"{n:02}" for n in range(6)}
+    assert not {trial.utterance.speaker for trial in dev} & {trial.utterance.speaker for trial in test}
+    assert len({trial.id for trial in test}) == len(test)
+    assert {trial.without for trial in test if trial.kind == "left_out"} == {value.split()[0]}
+    halves = [soundfile.read(tmp_path / f"local/noise-{name}.flac")[0] for name in ("dev", "test")]
+    assert np.concatenate(halves) == pytest.approx(
+        soundfile.read(corpus[0] / "data/noise/kitchen.wav")[0], abs=1e-4
+    )
+
+
+def test_a_folder_without_orders_is_refused(tmp_path):
+    with pytest.raises(InputError, match="expected the orders"):
+        prepare_coffee(tmp_path, tmp_path, GRAMMAR, tmp_path, 5)
+
+
+def test_noise_is_scaled_by_the_loudest_frames():
+    speech, noise = np.r_[np.zeros(128), np.full(128, 0.5)], np.r_[np.full(128, 2.0), np.ones(128)]
+    assert scaled_noise(speech, noise, 20.0, 1000) == pytest.approx(noise * 0.5 / 2 / 10)
