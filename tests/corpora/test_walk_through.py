@@ -27,4 +27,5 @@ def test_the_commands_of_the_walk_through_run(tmp_path):
     sets = [read_data_dir(mine / "work" / "data" / name) for name in ("train", "dev", "test")]
     assert [len(data.speakers) for data in sets] == [6, 2, 2] and sum(map(len, sets)) == 300
     lexicon = read_lexicon(mine / "work" / "exp" / "lang" / "lexicon.txt")
-    assert lexicon["nantucket"] == (("N", "AE0", "N", "T", "AH1", "K", "IH0", "T"),)
+    assert lexicon["ogallala"] == (("OW2", "G", "AH0", "L", "AA1", "L", "AH0"),)
+    assert "ogallala 1" in result.stdout  # listed as missing before it was added
