@@ -1,1 +1,1 @@
-"""The HTML report and its plots."""
+"""What people see of a run: results.json, the HTML report with its plots, and RESULTS.md."""

@@ -65,3 +65,9 @@ steps/make_model.sh --verifier "$exp/verifier" --understanding "$exp/understandi
 stage 11 "The papers' experiments"
 steps/compare_combiners.sh "$data" "$exp/confidence" "$exp/scores" "$exp/combiners"
 steps/compare_acoustic_measures.sh "$data" "$acoustics" "$exp"/decode/{dev,test} "$exp/acoustic_experiments"
+
+stage 12 "The report"
+steps/make_report.sh --command "egs/jupiter_like/run.sh --corpus $corpus" \
+  --data "$data" --scores "$exp/scores" --decoding "$exp/decode/test" "$exp" "$exp/report"
+cat "$exp/report/summary.txt"
+echo "The report is $exp/report.html"

@@ -1,0 +1,115 @@
+"""Which figures open the report, and the table that a recipe prints last."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from confkit.external.tables import as_text
+from confkit.records.results import Section, Table
+from confkit.report.results import Headline, Results, find_figure
+
+
+class _Source(NamedTuple):
+    key: str  # at the top level of results.json
+    label: str
+    format: str
+    path: str
+    meaning: str = ""
+    interval: str = ""  # its path, if it is not among the "intervals" beside the figure
+
+
+MEANINGS = {
+    "wer": "Errors for each word spoken",
+    "auc": "A right word outscores a wrong one this often",
+    "nce": "0 is as good as a constant; 1 is perfect",
+    "ece": "How far the probabilities are from true rates",
+}
+_ADAPTED, _UNADAPTED = "With adaptation to the orders", "Without adaptation"
+_SYSTEMS = {
+    "raw": "The recogniser's own confidences",
+    "output_alone": "Calibrated from its output alone",
+    "lattices": "Calibrated from its lattices",
+    "second_opinion": "With confkit's second opinion",
+}
+# Most important first. A run shows those that it has.
+_SOURCES = (
+    _Source("wer", "Word error rate", ".1%", "confidence/wer", MEANINGS["wer"]),
+    _Source("auc", "Area under the ROC curve", ".3f", "confidence/auc", MEANINGS["auc"]),
+    _Source("nce", "Normalised cross entropy", ".3f", "confidence/nce", MEANINGS["nce"]),
+    _Source("ece", "Expected calibration error", ".3f", "confidence/ece", MEANINGS["ece"]),
+    _Source(
+        "error_reduction",
+        "Fewer accept/reject errors",
+        ".1%",
+        "confidence/error_reduction",
+        "Against accepting every word",
+    ),
+    _Source(
+        "concept_errors_removed",
+        "Concept errors removed",
+        ".1%",
+        "understanding_hazen/concept_errors_removed",
+        "By confidence and rejection in the parser",
+        "understanding_hazen/concept_errors_removed_interval",
+    ),
+    _Source(
+        "figure_of_merit", "Figure of merit at 0.8", ".3f", "confidence/figure_of_merit_0.8", "Chance is 0.1"
+    ),
+    _Source(
+        "swapped_word_lowest",
+        "Swapped word scores lowest",
+        ".1%",
+        "verify/swapped_word_lowest",
+        "When a transcript is verified",
+        "verify/interval",
+    ),
+    *(
+        _Source(f"{key}{suffix}", f"{label}, {system}", ".1%", f"coffee_orders/{system}/{key}", meaning)
+        for system, suffix, meaning in (("adapted", "", _ADAPTED), ("unadapted", "_unadapted", _UNADAPTED))
+        for key, label in (
+            ("orders_right", "Orders right"),
+            ("out_of_domain_accepted", "Other speech accepted"),
+            ("left_out_accepted", "Left-out drinks accepted"),
+        )
+    ),
+    _Source("wer", "Word error rate", ".1%", "comparison/raw/wer", MEANINGS["wer"]),
+    *(
+        _Source(
+            f"{key}_{system}",
+            f"{key.upper()}, {system.replace('_', ' ')}",
+            ".3f",
+            f"comparison/{system}/{key}",
+            meaning,
+        )
+        for key in ("nce", "auc", "ece")
+        for system, meaning in _SYSTEMS.items()
+    ),
+)
+
+
+def headline_figures(sections: Mapping[str, Section]) -> tuple[Headline, ...]:
+    found: dict[str, Headline] = {}
+    for figure in _present(sections):
+        found.setdefault(figure.key, figure)
+    return tuple(found.values())
+
+
+def summary_text(results: Results) -> str:
+    rows = tuple((figure.label, figure.shown, figure.shown_interval) for figure in results.headline)
+    if not rows:
+        return f"{results.title}: no test set has been scored.\n"
+    intervals = "95% interval" if any(figure.interval for figure in results.headline) else ""
+    return as_text([Table(results.title, ("", "Test set", intervals), ("", "", ""), rows)])
+
+
+def _present(sections: Mapping[str, Section]) -> Iterator[Headline]:
+    for source in _SOURCES:
+        try:
+            value = find_figure(sections, source.path)
+        except KeyError:
+            continue
+        try:
+            ends = find_figure(sections, source.interval or "/intervals/".join(source.path.rsplit("/", 1)))
+        except KeyError:
+            ends = None
+        interval = (ends[0], ends[1]) if ends and None not in ends else None
+        yield Headline(source.key, source.label, value, interval, source.format, source.meaning)

@@ -1,0 +1,91 @@
+"""The report as one HTML file, with its pictures and sound inside it."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from confkit.formats.storage import write_text
+from confkit.records.results import Table
+from confkit.report.chapters import PAPERS, chapters
+from confkit.report.drawing import draw_plot
+from confkit.report.results import UNDEFINED, Results, shown
+from confkit.report.transcripts import Reading, Transcript
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_NUMBER = re.compile(rf"[-+−]?\d|[-{UNDEFINED}]?$")
+
+
+class Recording(NamedTuple):
+    """An utterance to play, with its picture."""
+
+    reason: str
+    transcript: Transcript
+    wav: bytes
+    svg: str
+    span: tuple[float, float]  # of the time axis, as shares of the picture's width
+
+
+def draw_plots(results: Results) -> dict[str, str]:
+    """Every section's plots as SVG, by name."""
+    plots = (plot for section in results.sections.values() for plot in section.plots if plot.curves)
+    return {plot.name: draw_plot(plot, results.title) for plot in plots}
+
+
+def write_page(
+    path: Path,
+    results: Results,
+    pictures: Mapping[str, str],
+    reading: Reading | None = None,
+    recordings: Sequence[Recording] = (),
+) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(shown=shown, data_url=_data_url, column_kinds=_column_kinds, toml=_toml)
+    script = (_TEMPLATES / "cursor.js").read_text(encoding="utf-8")
+    page = environment.get_template("page.html").render(
+        results=results,
+        chapters=chapters(results.sections),
+        papers=PAPERS,
+        pictures=pictures,
+        reading=reading,
+        recordings=recordings,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    write_text(path, page.encode(errors="replace").decode())  # a file's name may not be valid Unicode
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers, even numbers that came already formatted."""
+    return [
+        bool(form) or (index > 0 and all(_NUMBER.match(shown(row[index], "")) for row in table.rows))
+        for index, form in enumerate(table.formats)
+    ]
+
+
+def _column_kinds(table: Table) -> list[str]:
+    cited = [bool(re.search("paper|^reference$", title, re.IGNORECASE)) for title in table.columns]
+    return [
+        " ".join(["number"] * numeric + ["cited"] * paper)
+        for numeric, paper in zip(numeric_columns(table), cited, strict=True)
+    ]
+
+
+def _data_url(content: str | bytes, media_type: str) -> str:
+    raw = content.encode() if isinstance(content, str) else content
+    return f"data:{media_type};base64,{base64.b64encode(raw).decode()}"
+
+
+def _toml(values: Mapping[str, object]) -> str:
+    return "\n".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in values.items())
