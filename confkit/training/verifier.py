@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from confkit.confidence import ConfidenceModel, tabulate
 from confkit.confidence_acoustics import ConfidenceAcoustics
 from confkit.errors import InputError
 from confkit.formats.data_dir import read_data_dir
 from confkit.formats.tables import read_tables, write_tables
 from confkit.measures import Measures, load_measures
+from confkit.records.arrays import Floats
 from confkit.records.tables import LEVELS, concatenate
 from confkit.records.transcript import NON_WORDS
 from confkit.settings import Settings
@@ -22,6 +25,7 @@ from confkit.workflow.jobs import Job, Jobs
 
 # A given transcript has no N-best list or scores; and it is judged by the audio, not by how likely it reads.
 UNUSED_EVIDENCE = {"nbest", "scores", "word_scores", "language_model", "confidence"}
+NOISE_SHARE = 0.1  # recordings of noise alone for each utterance; normalised, noise can look like speech
 
 
 def verifier_columns(measures: Measures) -> dict[str, list[str]]:
@@ -78,14 +82,33 @@ def _measure_copies(
         for observed, decoded in decoding.utterances(job, options["most_minutes"] / len(decodings)):
             if observed.id not in text:
                 continue
-            heard, rng = models.enrich(recogniser, observed, decoded), seeded(f"{observed.id} {number}")
+            rng = seeded(f"{observed.id} {number}")
             truth = [word for word in text[observed.id] if word not in NON_WORDS]
             copies = [
                 corrupter.corrupt(truth, options["words_per_error"], rng) for _ in range(options["copies"])
             ]
-            for copy, words in enumerate([truth, *copies]):
-                if evidence := models.examine(recogniser, observed, words, heard):
-                    named = replace(evidence, id=f"{observed.id} {number} {copy}")
-                    parts.append(tabulate([measures.view(named)], truth, wanted))
+            cases = [(observed, decoded, truth, [truth, *copies])]
+            if rng.random() < NOISE_SHARE:
+                (noise,) = recogniser.observe(
+                    [("noise", _noise(recogniser.sample_rate, rng))], observed.speaker
+                )
+                cases.append(
+                    (noise, recogniser.decode(noise), [], [corrupter.random_sentence(n, rng) for n in (1, 3)])
+                )
+            for case, (audio, heard, said, transcripts) in enumerate(cases):
+                heard = models.enrich(recogniser, audio, heard)
+                for copy, words in enumerate(transcripts):
+                    if evidence := models.examine(recogniser, audio, words, heard):
+                        named = replace(evidence, id=f"{observed.id} {number} {case} {copy}")
+                        parts.append(tabulate([measures.view(named)], said, wanted))
     if parts:
         write_tables(folder / str(job.number), concatenate(parts))
+
+
+def _noise(rate: int, rng: np.random.Generator) -> Floats:
+    """One to three seconds of white or muffled noise, from below the last bit to loud."""
+    white, width = (
+        rng.normal(0, 10 ** rng.uniform(-6, -1), round(rate * rng.uniform(1, 3))),
+        rng.choice([1, 1, 4, 16]),
+    )
+    return np.convolve(white, np.ones(width) / width, "same").astype(np.float32)
