@@ -38,6 +38,10 @@ def main(argv: Sequence[str]) -> None:
         print(json.dumps(result.as_dict(), indent=1, ensure_ascii=False, allow_nan=False))
     else:
         print(as_text(evaluation_section(result).tables), end="")
+    if args.report:
+        from confkit.report.evaluation import write_evaluation_report
+
+        write_evaluation_report(args.report, result)
 
 
 def _parser() -> argparse.ArgumentParser:

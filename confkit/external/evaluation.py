@@ -139,7 +139,7 @@ def evaluate(
 
     `normalise` removes punctuation, and is on for Whisper. `resample` is "speaker" or "utterance".
     """
-    return _evaluate_all(Path(reference), [Path(hypothesis)], normalise, resample, lattices)[0]
+    return evaluate_all(Path(reference), [Path(hypothesis)], normalise, resample, lattices)[0]
 
 
 def compare(
@@ -153,17 +153,18 @@ def compare(
 ) -> Comparison:
     """Score two outputs, with a paired interval for each difference. The options are those of `evaluate`."""
     return Comparison(
-        *_evaluate_all(Path(reference), [Path(first), Path(second)], normalise, resample, lattices)
+        *evaluate_all(Path(reference), [Path(first), Path(second)], normalise, resample, lattices)
     )
 
 
-def _evaluate_all(
+def evaluate_all(
     reference: Path,
-    paths: list[Path],
-    normalise: bool | None,
-    unit: str | None,
-    lattices: LatticeOptions | None,
+    paths: Sequence[Path],
+    normalise: bool | None = None,
+    unit: str | None = None,
+    lattices: LatticeOptions | None = None,
 ) -> list[Evaluation]:
+    """Any two of the results can be paired."""
     if unit not in (None, "speaker", "utterance"):
         raise InputError(f"intervals resample by 'speaker' or by 'utterance', not by '{unit}'")
     with no_garbage_collection():

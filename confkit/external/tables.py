@@ -39,6 +39,32 @@ def evaluation_section(result: Evaluation | Comparison) -> Section:
     return Section("evaluation", "Evaluation", figures=result.as_dict(), tables=tuple(tables))
 
 
+def gains_section(systems: dict[str, Evaluation]) -> Section:
+    """An output and then its calibrated forms, each with its paired gain over the first."""
+    shown = [
+        figure for figure in FIGURES if figure.key in ("wer", "auc", "nce", "ece", "figure_of_merit", "eer")
+    ]
+    titles = {name.replace("_", " ").capitalize(): system for name, system in systems.items()}
+    raw, *_ = titles.values()
+    figures = Table(
+        "Figures on the test set",
+        ("Confidences", *(figure.title for figure in shown)),
+        ("", *(figure.format for figure in shown)),
+        tuple((title, *(system[figure.key] for figure in shown)) for title, system in titles.items()),
+        "A lattice's best path may differ from the recogniser's own words." if "lattices" in systems else "",
+    )
+    rows = []
+    for title, system in list(titles.items())[1:]:
+        gains = [Comparison(raw, system).differences[key] for key in ("auc", "nce")]
+        rows.append((title, *(cell for gain in gains for cell in (gain.value, _interval(gain, "+.3f")))))
+    columns = "Confidences", "AUC", "Paired 95% interval", "NCE", "Paired 95% interval"
+    note = f"Intervals come from resampling {raw.resampled}s."
+    paired = Table("Gains over the raw confidences", columns, ("", "+.3f", "", "+.3f", ""), tuple(rows), note)
+    values = {name: system.as_dict() for name, system in systems.items()}
+    tables = figures, paired, _operating_points(titles)
+    return Section("comparison", "Another recogniser, calibrated", figures=values, tables=tables)
+
+
 def as_text(tables: Sequence[Table]) -> str:
     """Tables for a terminal: the first column to the left, the others to the right."""
     blocks = []

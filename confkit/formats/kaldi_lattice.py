@@ -208,7 +208,7 @@ def _state_frames(arcs: list[Arc], start: int) -> dict[int, int]:
 
 
 def _check_end(lattice: KaldiLattice, targets: set[int], line: int) -> None:
-    """Kaldi closes a lattice with a blank line, but hand-made files often lack it, so more signs are needed."""
+    """Kaldi closes a lattice with a blank line, but hand-made files may not, so more signs are needed."""
     dead_ends = targets - {arc.source for arc in lattice.arcs} - lattice.finals.keys()
     if lattice.start is not None and not dead_ends:
         return

@@ -161,6 +161,13 @@ def test_the_command(write, capsys, monkeypatch):
     assert main([*command, "absent"]) == 2
 
 
+def test_the_report_shows_words_as_text(write, tmp_path):
+    reference, hypothesis = write("ref", TEXT), write("hyp", ctm().replace("closes", "x<b>y"))
+    page = tmp_path / "report.html"
+    assert main(["evaluate", "--ref", str(reference), "--hyp", str(hypothesis), "--report", str(page)]) == 0
+    assert "x&lt;b&gt;y" in page.read_text("utf-8")
+
+
 @pytest.mark.skipif(not SHARED.is_dir(), reason="needs LibriSpeech and PocketSphinx's output in ../shared")
 def test_pocketsphinx_scores_as_sclite_found():
     result = evaluate(

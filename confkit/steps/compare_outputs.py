@@ -1,0 +1,28 @@
+"""Score a recogniser's output beside its calibrated forms."""
+
+from confkit.workflow.step import Context, Input, Step
+
+
+def _compare(context: Context) -> None:
+    from confkit.external.evaluation import evaluate_all
+    from confkit.external.tables import gains_section
+    from confkit.formats.sections import write_sections
+    from confkit.report.word_plots import word_plots_section
+
+    args = context.args
+    paths = {"raw": args.hypothesis} | {folder.name: folder / "hyp.ctm" for folder in args.calibrated}
+    systems = dict(zip(paths, evaluate_all(args.data, list(paths.values())), strict=True))
+    curves = {name.replace("_", " "): (one.scores, one.labels) for name, one in reversed(systems.items())}
+    write_sections(context.out, [gains_section(systems), word_plots_section(curves)])
+
+
+STEP = Step(
+    description="Score a recogniser's output beside its calibrated forms, with paired intervals.",
+    body=_compare,
+    inputs=[
+        Input("data", "the test set's data directory"),
+        Input("hypothesis", "the recogniser's output for it"),
+        Input("calibrated", "each calibrated form", made_by="steps/apply_calibrator.sh", many=True),
+    ],
+    output="gets the tables and curves for the report",
+)
