@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from confkit.records.results import Plot
 
 BLUE, ORANGE, INK, GREY = "#0072b2", "#d55e00", "#1c2430", "#66707d"
+PALE_BLUE, PALE_ORANGE = "#bfdcec", "#fcd9bd"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", INK, "#56b4e9", "#8a8f98")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
@@ -108,13 +109,13 @@ def _lines(axes: Axes, plot: Plot, is_det: bool) -> list[Any]:
 
 
 def _histograms(axes: Axes, plot: Plot) -> list[Any]:
-    styles = zip(*map(itertools.cycle, (_COLOURS, ("", "////"))), strict=False)
-    handles = [
-        axes.fill_between(
-            curve.x, curve.y, step="mid", facecolor=(colour, 0.3), edgecolor=colour, hatch=hatch
+    styles = itertools.cycle(
+        (
+            {"edgecolor": BLUE, "facecolor": PALE_BLUE},
+            {"edgecolor": ORANGE, "facecolor": "none", "hatch": "///"},
         )
-        for curve, (colour, hatch) in zip(plot.curves, styles, strict=False)
-    ]
+    )
+    handles = [axes.fill_between(curve.x, curve.y, step="mid", **next(styles)) for curve in plot.curves]
     axes.set_ylim(0, 1.2 * axes.get_ylim()[1])
     return handles
 

@@ -14,11 +14,12 @@ from confkit.formats.storage import write_text
 from confkit.records.results import Table
 from confkit.report.chapters import PAPERS, chapters
 from confkit.report.drawing import draw_plot
-from confkit.report.results import UNDEFINED, Results, shown
+from confkit.report.results import Results, is_within_chance, numeric_columns, shown
 from confkit.report.transcripts import Reading, Transcript
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_NUMBER = re.compile(rf"[-+−]?\d|[-{UNDEFINED}]?$")
+_OPENING = ("word_plots", "coffee_noise")  # the first of these gives the first screen its plots
+_MOST_UNWRAPPED = 40  # letters; a column with a longer cell may wrap
 
 
 class Recording(NamedTuple):
@@ -52,10 +53,12 @@ def write_page(
         lstrip_blocks=True,
     )
     environment.filters.update(shown=shown, data_url=_data_url, column_kinds=_column_kinds, toml=_toml)
+    environment.tests["within_chance"] = is_within_chance
     script = (_TEMPLATES / "cursor.js").read_text(encoding="utf-8")
     page = environment.get_template("page.html").render(
         results=results,
         chapters=chapters(results.sections),
+        opening=next((results.sections[name].plots[:3] for name in _OPENING if name in results.sections), ()),
         papers=PAPERS,
         pictures=pictures,
         reading=reading,
@@ -66,20 +69,14 @@ def write_page(
     write_text(path, page.encode(errors="replace").decode())  # a file's name may not be valid Unicode
 
 
-def numeric_columns(table: Table) -> list[bool]:
-    """Which columns hold numbers, even numbers that came already formatted."""
-    return [
-        bool(form) or (index > 0 and all(_NUMBER.match(shown(row[index], "")) for row in table.rows))
-        for index, form in enumerate(table.formats)
-    ]
-
-
 def _column_kinds(table: Table) -> list[str]:
-    cited = [bool(re.search("paper|^reference$", title, re.IGNORECASE)) for title in table.columns]
-    return [
-        " ".join(["number"] * numeric + ["cited"] * paper)
-        for numeric, paper in zip(numeric_columns(table), cited, strict=True)
-    ]
+    """Each column's classes in the style sheet."""
+    kinds = []
+    for index, (title, numeric) in enumerate(zip(table.columns, numeric_columns(table), strict=True)):
+        is_long = any(len(str(row[index])) > _MOST_UNWRAPPED for row in table.rows)
+        kind = "number" if numeric else "prose" if is_long else "text"
+        kinds.append(f"{kind} cited" if re.search("paper|^reference$", title, re.IGNORECASE) else kind)
+    return kinds
 
 
 def _data_url(content: str | bytes, media_type: str) -> str:

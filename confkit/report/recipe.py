@@ -1,6 +1,5 @@
 """The last stage of a recipe: results.json, report.html, the plots as files, and a summary."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +17,7 @@ from confkit.report.examples import examples
 from confkit.report.gathering import cost_section
 from confkit.report.headline import summary_text
 from confkit.report.page import Recording, draw_plots, write_page
-from confkit.report.results import Results, write_results
+from confkit.report.results import Results, file_stem, write_results
 from confkit.report.transcripts import Reading, Shades, reading, scored_transcript
 from confkit.report.word_plots import word_plots_section
 
@@ -54,7 +53,7 @@ class RecipeReport:
     def write(self, folder: Path, place: str, own_step: Mapping[str, Any]) -> None:
         """`place` is what the folder will be called, seen from exp/. `own_step` is this step's cost."""
         (folder / "plots").mkdir()
-        names = {re.sub(r"[^\w.-]", "_", name) + ".svg": svg for name, svg in self.pictures.items()}
+        names = {f"{file_stem(name)}.svg": svg for name, svg in self.pictures.items()}
         for name, svg in names.items():
             write_text(folder / "plots" / name, svg)
         files = self.results.files | {"plots": [f"{place}/plots/{name}" for name in names]}

@@ -1,5 +1,6 @@
 """results.json: every figure of a run, with its settings, versions and costs."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -8,10 +9,11 @@ from typing import Any
 from confkit.errors import InputError
 from confkit.formats.sections import section_from_json
 from confkit.formats.storage import read_json, write_json
-from confkit.records.results import Cell, Section
+from confkit.records.results import Cell, Finding, Section, Table
 
 FORMAT_VERSION = 1
 UNDEFINED = "–"
+_NUMBER = re.compile(rf"[-+−]?\d|[-{UNDEFINED}]?$")
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,23 @@ class Results:
 
 def shown(cell: Cell, form: str) -> str:
     return UNDEFINED if cell is None else cell if isinstance(cell, str) else format(cell, form)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers, even numbers that came already formatted."""
+    return [
+        bool(form) or (index > 0 and all(_NUMBER.match(shown(row[index], "")) for row in table.rows))
+        for index, form in enumerate(table.formats)
+    ]
+
+
+def is_within_chance(finding: Finding) -> bool:
+    """Whether the paired interval behind the verdict includes no difference at all."""
+    return "Chance could explain it" in finding.detail
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name)
 
 
 def find_figure(sections: Mapping[str, Section], path: str) -> Any:

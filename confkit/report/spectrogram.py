@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from confkit.records.arrays import Floats
 from confkit.records.transcript import base_phone
-from confkit.report.drawing import BLUE, GREY, INK, ORANGE, as_svg, new_figure, plain
+from confkit.report.drawing import BLUE, GREY, INK, ORANGE, PALE_BLUE, PALE_ORANGE, as_svg, new_figure, plain
 from confkit.report.examples import Example
 
 LEFT, RIGHT = 0.085, 0.99  # where the time axis lies in the picture; the page moves a cursor along it
@@ -99,10 +99,11 @@ def _probabilities(tier: Axes, example: Example) -> None:
         left, stop = max(word.start or 0.0, start), min(word.end or 0.0, end)
         if stop <= left:
             continue
-        colour, middle = BLUE if right else ORANGE, (left + stop) / 2
-        tier.bar(
-            middle, value, stop - left, color=(colour, 0.25), edgecolor=colour, hatch="" if right else "///"
-        )
+        middle = (left + stop) / 2
+        if right:
+            tier.bar(middle, value, stop - left, color=PALE_BLUE, edgecolor=BLUE)
+        else:
+            tier.bar(middle, value, stop - left, color=PALE_ORANGE, edgecolor=ORANGE, hatch="///")
         label = f"{value:.2f}" if right else f"× {value:.2f}"
         if (stop - left) / (end - start) < 0.005 * len(label):
             tier.text(middle, 0.1, label, ha="center", va="bottom", size=8.5, rotation=90)
