@@ -37,6 +37,15 @@ log = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 
 
+def stored_settings(folder: Path) -> SearchSettings:
+    header = read_json(folder / "recogniser.json")
+    if header["format"] > FORMAT_VERSION:
+        raise InputError(f"has format {header['format']}, which needs a newer confkit", folder)
+    if header["search"].pop("adaptation_beam", None) is not None:  # TEMPORARY
+        header["search"]["adaptation_passes"] = 2
+    return SearchSettings(**header["search"])
+
+
 @dataclass(frozen=True, eq=False)
 class SpeakerProfile:
     """What the recogniser has learnt of a speaker from some of their speech."""
@@ -79,11 +88,9 @@ class Recogniser:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        header = read_json(folder / "recogniser.json")
-        if header["format"] > FORMAT_VERSION:
-            raise InputError(f"has format {header['format']}, which needs a newer confkit", folder)
+        settings = stored_settings(folder)
         lexicon, automaton = read_lexicon(folder / "lexicon.txt"), load_automaton(folder / "automaton.npz")
-        return cls(AcousticModel.load(folder), lexicon, automaton, SearchSettings(**header["search"]))
+        return cls(AcousticModel.load(folder), lexicon, automaton, settings)
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -119,38 +126,31 @@ class Recogniser:
         vectors = apply_affine(profile.transform, self.acoustic.project(frames, features.landmark_frames))
         return Observed(features.id, speaker, frames, features.landmark_frames, vectors, profile.seconds)
 
-    def adapt(
-        self, utterances: Sequence[Features], transcripts: Sequence[Sequence[str]] | None = None
-    ) -> SpeakerProfile:
-        """Learn a speaker from transcripts or a quick decoding. Very little speech is only normalised."""
+    def adapt(self, utterances: Sequence[Features]) -> SpeakerProfile:
+        """Learn a speaker by fMLLR. Very little speech is only normalised.
+
+        Each landmark is taken to be of its likeliest class. That works as well as a first decoding, costs
+        less, and cannot bend the speaker towards the words of a grammar or of a doubtful transcript.
+        """
         model, settings = self.acoustic, self.settings
         moments = np.sum([speech_moments(features.cepstra) for features in utterances], axis=0)
         seconds = float(moments[0, 0] * FRAME_STEP)
         profile = SpeakerProfile(
             model.normaliser.for_speaker(moments), identity(len(model.projection)), seconds
         )
-        if not settings.adaptation_beam or seconds < settings.least_adaptation_seconds:
+        if seconds < settings.least_adaptation_seconds:
             return profile
-        beam = settings.adaptation_beam
-        quick = self.with_settings(beam=beam, word_beam=beam / 2, boundary_beam=0.0, lattice_beam=0.0)
-        statistics = model.adaptation_prior.scaled(settings.adaptation_prior)
-        for index, features in enumerate(utterances):
-            observed = self.observe_features(features, profile)
-            heard = (
-                quick._best_hypothesis(observed)
-                if transcripts is None
-                else self.align(observed, transcripts[index])
-            )
-            if heard is not None and heard.path is not None:
-                classes = heard.path.classes
-                statistics.add(
-                    model.mixtures,
-                    observed.vectors,
-                    classes,
-                    model.adaptation_weights[classes],
-                    profile.transform,
+        unadapted = [self.observe_features(features, profile) for features in utterances]
+        for _ in range(settings.adaptation_passes):
+            statistics = model.adaptation_prior.scaled(settings.adaptation_prior)
+            for observed in unadapted:
+                classes = model.classify(
+                    apply_affine(profile.transform, observed.vectors), observed.landmark_frames
                 )
-        return replace(profile, transform=statistics.best_transform())
+                weights = model.adaptation_weights[classes]
+                statistics.add(model.mixtures, observed.vectors, classes, weights, profile.transform)
+            profile = replace(profile, transform=statistics.best_transform())
+        return profile
 
     def compile(self) -> None:
         """Compile the search's inner loops, so that parallel jobs find them in Numba's cache."""
@@ -222,10 +222,6 @@ class Recogniser:
                 scored=(observed, weights), maker=HypothesisMaker(self.acoustic, scores, observed.times)
             )
         return self._parts["maker"]
-
-    def _best_hypothesis(self, observed: Observed) -> Hypothesis:
-        lattice, _ = self.decoder.decode(self.scores(observed).search, observed.times, self.settings)
-        return self._maker(observed).from_lattice_path(lattice, best_path(lattice), self.decoder.spellings)
 
     def _evidence(self, observed: Observed, lattice: Lattice, decoder: Decoder, nbest: int) -> Evidence:
         maker = self._maker(observed)

@@ -35,6 +35,16 @@ def context_indices(length: int) -> Ints:
     return np.clip(np.arange(length)[:, None] + NETWORK_CONTEXT, 0, length - 1)
 
 
+def _network_inputs(vectors: Floats, landmark_frames: Ints) -> Floats:
+    return network_rows(vectors, landmark_frames)[context_indices(len(vectors))].reshape(len(vectors), -1)
+
+
+def catch_all_scores(log_likelihoods: Floats, priors: Floats) -> Floats:
+    """log p(x) = log Σ p(x | c) P(c) for each row (Kamppari 2.2)."""
+    best = log_likelihoods.max(axis=1)
+    return best + np.log(np.exp(np.maximum(log_likelihoods - best[:, None], -60)) @ priors)
+
+
 @dataclass(frozen=True, eq=False)
 class LandmarkScores:
     """A row for each landmark. The matrices have a column for each class, and a last one for the unknown."""
@@ -74,19 +84,22 @@ class AcousticModel:
         """The boundary observations of normalised cepstra."""
         return apply_affine(self.projection, window_means(frames, landmark_frames))
 
+    def classify(self, vectors: Floats, landmark_frames: Ints) -> Ints:
+        """Each landmark's likeliest class, with no search."""
+        if self.network is None:
+            return (self.mixtures.log_likelihoods(vectors) + self.log_priors).argmax(axis=1)
+        return self.network.logits(_network_inputs(vectors, landmark_frames)).argmax(axis=1)
+
     def score(
         self, vectors: Floats, landmark_frames: Ints, network_weight: float, unknown_score: float
     ) -> LandmarkScores:
         """Score every class. The search score mixes C_nll (Kamppari 2.3) with the network's own."""
         likelihoods = self.mixtures.log_likelihoods(vectors)
-        best = likelihoods.max(axis=1)
-        relative = np.exp(np.maximum(likelihoods - best[:, None], -60))
-        catch_all = best + np.log(relative @ np.exp(self.log_priors))  # Kamppari 2.2
+        catch_all = catch_all_scores(likelihoods, np.exp(self.log_priors))
         likelihoods = np.column_stack([likelihoods, catch_all])
         search = likelihoods - catch_all[:, None]
         if self.network is not None and network_weight:
-            inputs = network_rows(vectors, landmark_frames)[context_indices(len(vectors))]
-            ratios = self.network.log_posteriors(inputs.reshape(len(vectors), -1))
+            ratios = self.network.log_posteriors(_network_inputs(vectors, landmark_frames))
             ratios -= self.log_priors
             ratios *= network_weight
             search *= 1 - network_weight

@@ -1,6 +1,7 @@
 """Mel-frequency cepstra, one frame every 5 ms."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,12 @@ _FRAMES_A_SECOND = 200
 FRAME_STEP = 1 / _FRAMES_A_SECOND
 WINDOW_SECONDS = 0.025
 _FULL_SCALE = 32768
+_PRE_EMPHASIS = 0.97
+_BLOCK = 800  # frames analysed at once: they stay in the cache, and long audio takes no more memory
+
+# Freeing one large block makes glibc keep smaller ones for reuse. Without it, temporary arrays here and in
+# acoustic scoring are fetched from the kernel page by page, which takes as long as the arithmetic.
+np.empty(30 << 20, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -40,9 +47,10 @@ def compute_mfcc(samples: Floats, settings: FrontendSettings) -> Floats:
     # One bit of seeded dither keeps digital silence finite, and pads the half windows at the ends.
     signal = np.random.default_rng(0).random((frames - 1) * step + window, np.float32) * 2 - 1
     signal[window // 2 :][: len(samples)] += samples * _FULL_SCALE
-    cepstra = mfcc(
-        signal,
-        rate,
+    signal[1:] -= _PRE_EMPHASIS * signal[:-1]
+    analyse = partial(
+        mfcc,
+        samplerate=rate,
         winlen=window / rate,
         winstep=step / rate,
         numcep=settings.cepstra,
@@ -50,8 +58,10 @@ def compute_mfcc(samples: Floats, settings: FrontendSettings) -> Floats:
         nfft=1 << (window - 1).bit_length(),
         lowfreq=settings.low_hz,
         highfreq=min(settings.high_hz, 0.475 * rate),
+        preemph=0,
         ceplifter=0,
         appendEnergy=False,
         winfunc=np.hamming,
     )
-    return cepstra.astype(np.float32)
+    blocks = (signal[first * step :][: (_BLOCK - 1) * step + window] for first in range(0, frames, _BLOCK))
+    return np.concatenate([analyse(block) for block in blocks], dtype=np.float32)

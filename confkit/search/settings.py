@@ -19,7 +19,7 @@ class SearchSettings:
     most_active: int
     lattice_beam: float
     nbest: int
-    adaptation_beam: float
+    adaptation_passes: int
     adaptation_prior: float
     least_adaptation_seconds: float
     most_adaptation_seconds: float

@@ -11,14 +11,16 @@ log = logging.getLogger(__name__)
 def _decode(context: Context) -> None:
     from confkit.formats.data_dir import read_data_dir
     from confkit.formats.sections import write_sections
+    from confkit.recogniser import stored_settings
     from confkit.training.decoding import decode_set
-    from confkit.training.features import GROUP_SECONDS, FeatureSet
+    from confkit.training.features import FeatureSet
     from confkit.training.lattice_quality import lattice_section
 
     args = context.args
     features = FeatureSet(args.features)
     speakers = parse_share(args.fold).share(features.speakers) if args.fold else features.speakers
-    groups = features.groups(0 if args.isolated else GROUP_SECONDS, speakers)
+    seconds = 0 if args.isolated else stored_settings(args.recogniser).most_adaptation_seconds
+    groups = features.groups(seconds, speakers)
     decoding = decode_set(args.recogniser, features, groups, context.jobs)
     if args.data:
         section = lattice_section(context.final.name, decoding.lattices(), read_data_dir(args.data).text)

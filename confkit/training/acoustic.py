@@ -57,12 +57,12 @@ def train_acoustic(
 
     # The tree is built from adapted speech, so the speakers are learnt first.
     model = _reestimate(model, corpus, realign=True, adaptation_prior=prior)
-    gathered = corpus.run(model, "contexts", realign=True, adaptation_prior=prior)
+    gathered = corpus.run(model, "contexts", adaptation_prior=prior)
     contexts, moments = merge_context_moments([(part["contexts"], part["moments"]) for part in gathered])
     landmarks = moments[:, 0].sum()
     model = with_new_classes(model, contexts, moments, options.class_count(landmarks))
     for left in reversed(range(options.passes)):
-        renew = left % 3 == 1
+        renew = left in (1, options.passes // 2 + 1)
         # Mixtures grow by a steady factor, and the last two passes only settle them.
         growth = (options.passes - left) / max(options.passes - 2, 1)
         gaussians = (
@@ -81,7 +81,7 @@ def with_network(
 ) -> AcousticModel:
     if not settings.epochs:
         return model
-    gathered = corpus.run(model, "examples", realign=True, adaptation_prior=adaptation_prior)
+    gathered = corpus.run(model, "examples", adaptation_prior=adaptation_prior)
     transforms = {int(number): transform for part in gathered for number, transform in part.items()}
     ordered = [transforms[number] for number in sorted(transforms)]
     return replace(model, network=train_boundary_network(model, corpus.examples, ordered, settings))

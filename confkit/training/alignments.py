@@ -28,7 +28,7 @@ def aligned_utterances(
         "groups of utterances",
     ):
         utterances = [features.read(name) for name in group.ids]
-        profile = recogniser.adapt(utterances, [text[name] for name in group.ids])
+        profile = recogniser.adapt(utterances)
         for utterance in utterances:
             observed = recogniser.observe_features(utterance, profile, group.speaker)
             if (aligned := recogniser.align(observed, text[utterance.id])) is not None:

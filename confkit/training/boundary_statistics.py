@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from confkit.acoustic.estimation import estimate, grow, moments_of, sum_by_group
-from confkit.acoustic.model import AcousticModel
+from confkit.acoustic.model import AcousticModel, catch_all_scores
 from confkit.acoustic.tying import tie_contexts
 from confkit.records.arrays import Floats, Ints
 from confkit.search.aligner import PhoneGraph, align
@@ -44,8 +44,8 @@ def align_for_training(model: AcousticModel, graph: PhoneGraph, vectors: Floats)
         scores = model.mixtures.log_likelihoods(vectors, known)
         if len(known) == len(needed):
             return scores
-        priors = model.log_priors[known] - np.logaddexp.reduce(model.log_priors[known])
-        return np.column_stack([scores, np.logaddexp.reduce(scores + priors, axis=1)])
+        priors = np.exp(model.log_priors[known])
+        return np.column_stack([scores, catch_all_scores(scores, priors / priors.sum())])
 
     alignment = align(graph, model.classes, model.exit_probabilities, score_classes)
     return np.full(len(vectors), UNALIGNED) if alignment is None else alignment.contexts
