@@ -1,0 +1,1 @@
+"""The papers' experiments, as sections of the results."""
