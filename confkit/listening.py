@@ -12,6 +12,7 @@ from confkit.formats.audio import audio_blocks
 from confkit.formats.audio_quality import warn_if_narrow
 from confkit.formats.jsgf import read_jsgf
 from confkit.formats.lexicon import Lexicon, read_lexicon
+from confkit.frontend.endpoints import speech_span
 from confkit.language.grammar_model import grammar_automaton
 from confkit.language.grammar_network import GrammarNetwork
 from confkit.language.lexicon import pronounce
@@ -45,25 +46,31 @@ class Listener:
         grammar: FilePath | None = None,
         lexicon: FilePath | None = None,
         measure_files: Iterable[FilePath] = (),
+        language_model: str | None = None,
     ) -> Self:
-        """With `grammar`, the recogniser listens for that one. `lexicon` adds pronunciations."""
+        """With `grammar`, the recogniser listens for that one. `lexicon` adds pronunciations.
+
+        `language_model` is "strict" or "class_ngram"; by default, what the model was trained with.
+        """
         rules = read_jsgf(Path(grammar)) if grammar else None
         extra = read_lexicon(Path(lexicon)) if lexicon else {}
-        model = Model.load(folder, measure_files)
-        trained = Interpreter.load(model.parts["understanding"]) if "understanding" in model.parts else None
-        if trained and not lexicon and (not rules or rules.text == trained.network.grammar.text):
-            return cls(model, trained)
-        rules = rules or (trained.network.grammar if trained else None)
-        if not rules:
+        model, settings = Model.load(folder, measure_files), load_settings()
+        if "understanding" in model.parts:
+            interpreter = Interpreter.load(model.parts["understanding"])
+            if rules and rules.text != interpreter.network.grammar.text:
+                # The calibration depends little on the grammar, so a trained one is better than none.
+                interpreter = replace(interpreter, network=GrammarNetwork(rules))
+            elif not extra and language_model in (None, interpreter.language_model):
+                return cls(model, interpreter)
+            recogniser = model.recogniser
+        elif rules:
+            thresholds, kind = Thresholds(**settings["understanding"]), settings["grammar"]["language_model"]
+            interpreter = Interpreter(GrammarNetwork(rules), thresholds, kind)
+            recogniser = model.recogniser.with_settings(**settings["grammar_search"])
+        else:
             raise InputError("was trained with no grammar; give one with --grammar", folder)
-        network, settings = GrammarNetwork(rules), load_settings()
-        recogniser = _with_grammar(model.recogniser, rules, extra, settings["grammar"])
-        # The calibration depends little on the grammar, so a trained one is better than none.
-        interpreter = (
-            replace(trained, network=network)
-            if trained
-            else Interpreter(network, Thresholds(**settings["understanding"]))
-        )
+        options = settings["grammar"] | {"language_model": language_model or interpreter.language_model}
+        recogniser = _with_grammar(recogniser, interpreter.network.grammar, extra, options)
         return cls(replace(model, recogniser=recogniser), interpreter)
 
     def dialogue(self) -> Dialogue:
@@ -83,8 +90,9 @@ class Listener:
 
 
 def hear(model: Model, name: str, samples: Floats, speaker: str | None = None) -> Heard:
-    """Decode an utterance by itself, and score every word of its N-best list."""
-    (observed,) = model.recogniser.observe([(name, samples)], speaker)
+    """Decode the speech in one recording, and score every word of its N-best list."""
+    speech = samples[speech_span(samples, model.recogniser.sample_rate)]
+    (observed,) = model.recogniser.observe([(name, speech)], speaker)
     evidence = model.evidence(observed)
     return heard_of(evidence, model.confidence.score_nbest(evidence))
 

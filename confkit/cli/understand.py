@@ -21,6 +21,11 @@ def main(argv: Sequence[str]) -> int:
     add("--model", type=Path, required=True, metavar="DIR", help="a recipe's exp/model")
     add("--grammar", type=Path, metavar="FILE", help="a JSGF grammar to use in place of the model's")
     add("--lexicon", type=Path, metavar="FILE", help="pronunciations for words that cmudict lacks")
+    add(
+        "--language-model",
+        choices=["strict", "class_ngram"],
+        help="hear the grammar's sentences only, or any string of its words (default: as trained)",
+    )
     add("--dialogue", action="store_true", help="take the files as the turns of one dialogue")
     add(
         "--measures",
@@ -35,7 +40,7 @@ def main(argv: Sequence[str]) -> int:
 
     from confkit.listening import Listener
 
-    listener = Listener.load(args.model, args.grammar, args.lexicon, args.measures)
+    listener = Listener.load(args.model, args.grammar, args.lexicon, args.measures, args.language_model)
     dialogue, failures = None, 0
     for path in args.audio:
         try:

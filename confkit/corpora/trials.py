@@ -32,7 +32,9 @@ class Trial:
         return f"{self.kind}-{'clean' if self.snr is None else f'{self.snr:g}dB'}-{self.utterance.id}"
 
     def samples(self, noise: Floats, rate: int) -> Floats:
-        speech = read_utterance(self.utterance, rate)
+        return self.mixed(read_utterance(self.utterance, rate), noise, rate)
+
+    def mixed(self, speech: Floats, noise: Floats, rate: int) -> Floats:
         if self.snr is None:
             return speech
         start = zlib.crc32(f"{self.utterance.id} {self.snr:g}".encode()) % len(noise)

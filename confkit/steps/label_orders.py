@@ -22,6 +22,6 @@ STEP = Step(
         Input("data", "holds dev/ and local/", made_by="local/prepare_coffee.sh"),
         Input("recogniser", "one with the grammar's words", made_by="steps/change_language.sh"),
     ],
-    output="a data directory of the orders and a noisy copy of each",
+    output="a data directory of the orders and their noisy copies",
     sections=["trials"],
 )

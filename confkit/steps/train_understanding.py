@@ -23,7 +23,8 @@ def _train(context: Context) -> None:
     transcribed = context.args.transcripts or data / "train"
     text = read_data_dir(transcribed).text.values() if transcribed.exists() else ()
     network = GrammarNetwork(read_jsgf(data / "local" / "grammar.jsgf")).trained(text)
-    interpreter = Interpreter(network, Thresholds(**context.settings["understanding"]))
+    thresholds = Thresholds(**context.settings["understanding"])
+    interpreter = Interpreter(network, thresholds, context.settings["grammar"]["language_model"])
     if (lists / "slots.json").exists():
         dev = read_heard(lists)
         references = read_slots(lists / "slots.json", (heard.id for heard in dev))
@@ -51,5 +52,5 @@ STEP = Step(
         Input("lists", "dev's scored N-best lists", made_by="steps/score_nbest.sh"),
     ],
     output="for model/, the understanding part of a model folder",
-    sections=["understanding", "dialogue_costs"],
+    sections=["grammar", "understanding", "dialogue_costs"],
 )

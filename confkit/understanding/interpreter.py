@@ -75,6 +75,7 @@ class Interpreter:
 
     network: GrammarNetwork
     thresholds: Thresholds
+    language_model: str  # the kind that the recogniser makes of the grammar, which the calibration fits
     slot_model: Combiner | None = None
     request_model: Combiner | None = None
     slot_names: tuple[str, ...] = ()  # those that the slot model has a weight for
@@ -113,7 +114,11 @@ class Interpreter:
     def save(self, folder: Path) -> None:
         models = {"slot_model": self.slot_model, "request_model": self.request_model}
         state: dict[str, Any] = {name: model and model.to_state() for name, model in models.items()}
-        state |= {"thresholds": asdict(self.thresholds), "slot_names": self.slot_names}
+        state |= {
+            "thresholds": asdict(self.thresholds),
+            "slot_names": self.slot_names,
+            "language_model": self.language_model,
+        }
         write_state(folder, "understanding", {**state, "rule_probabilities": self.network.probabilities})
         write_text(folder / "grammar.jsgf", self.network.grammar.text)
 
@@ -127,7 +132,14 @@ class Interpreter:
             slot_model, request_model = models
             network = GrammarNetwork(grammar, state["rule_probabilities"])
             thresholds = Thresholds(**state["thresholds"])
-            return cls(network, thresholds, slot_model, request_model, tuple(state["slot_names"]))
+            return cls(
+                network,
+                thresholds,
+                state["language_model"],
+                slot_model,
+                request_model,
+                tuple(state["slot_names"]),
+            )
         except (KeyError, TypeError) as error:
             raise InputError(f"the understanding model is damaged ({error})", folder) from None
 

@@ -32,10 +32,10 @@ def train_interpreter(
     untrained: Interpreter, dev: Sequence[Heard], references: Sequence[Concepts], costs: Costs
 ) -> tuple[Interpreter, list[Frame]]:
     """The interpreter with the fewest concept errors on dev, and its out-of-fold frames for dev."""
-    network, start = untrained.network, untrained.thresholds
+    start = untrained.thresholds
     nearest_first = sorted({*_WORD_THRESHOLDS, start.word}, key=lambda word: abs(word - start.word))
     trials = [
-        _calibrate(Interpreter(network, replace(start, word=word)), dev, references, costs)
+        _calibrate(replace(untrained, thresholds=replace(start, word=word)), dev, references, costs)
         for word in nearest_first
     ]
 
@@ -92,7 +92,13 @@ def _calibrate(
     thresholds = _slot_thresholds(
         frames, references, replace(interpreter.thresholds, request=threshold), costs
     )
-    return Interpreter(interpreter.network, thresholds, slot_model, request_model, names), frames
+    return replace(
+        interpreter,
+        thresholds=thresholds,
+        slot_model=slot_model,
+        request_model=request_model,
+        slot_names=names,
+    ), frames
 
 
 def _fit_requests(

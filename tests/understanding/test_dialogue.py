@@ -8,7 +8,7 @@ THRESHOLDS = Thresholds("optional", rule_weight=0.1, word=0.2, request=0.3, keep
 
 
 def play(*turns, grammar=TRAVEL):
-    interpreter = Interpreter(network_of(grammar), THRESHOLDS)
+    interpreter = Interpreter(network_of(grammar), THRESHOLDS, "strict")
     dialogue = Dialogue(interpreter.domain, THRESHOLDS)
     return [dialogue.respond(interpreter.interpret(heard_of(*turn.split("|")))) for turn in turns]
 

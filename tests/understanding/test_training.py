@@ -40,7 +40,7 @@ def made_up(count, seed):
 
 def train(dev):
     settings = load_settings()
-    untrained = Interpreter(network_of(TRAVEL), Thresholds(**settings["understanding"]))
+    untrained = Interpreter(network_of(TRAVEL), Thresholds(**settings["understanding"]), "strict")
     return train_interpreter(untrained, *dev[:2], Costs(**settings["dialogue_costs"]))[0]
 
 
