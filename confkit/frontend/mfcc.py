@@ -12,6 +12,7 @@ FRAME_STEP = 1 / _FRAMES_A_SECOND
 WINDOW_SECONDS = 0.025
 _FULL_SCALE = 32768
 _PRE_EMPHASIS = 0.97
+_FLOOR_DB = 45
 _BLOCK = 800  # frames analysed at once: they stay in the cache, and long audio takes no more memory
 
 # Freeing one large block makes glibc keep smaller ones for reuse. Without it, temporary arrays here and in
@@ -44,10 +45,10 @@ def compute_mfcc(samples: Floats, settings: FrontendSettings) -> Floats:
         samples = soxr.resample(samples, settings.sample_rate, rate)
     window, step = round(WINDOW_SECONDS * rate), round(FRAME_STEP * rate)
     frames = max(len(samples) // step + 1, 2)
-    # One bit of seeded dither keeps digital silence finite, and pads the half windows at the ends.
-    signal = np.random.default_rng(0).random((frames - 1) * step + window, np.float32) * 2 - 1
-    signal[window // 2 :][: len(samples)] += samples * _FULL_SCALE
+    signal = np.zeros((frames - 1) * step + window, np.float32)
+    signal[window // 2 :][: len(samples)] = samples * _FULL_SCALE
     signal[1:] -= _PRE_EMPHASIS * signal[:-1]
+    signal += _noise_floor(signal, window)
     analyse = partial(
         mfcc,
         samplerate=rate,
@@ -65,3 +66,10 @@ def compute_mfcc(samples: Floats, settings: FrontendSettings) -> Floats:
     )
     blocks = (signal[first * step :][: (_BLOCK - 1) * step + window] for first in range(0, frames, _BLOCK))
     return np.concatenate([analyse(block) for block in blocks], dtype=np.float32)
+
+
+def _noise_floor(signal: Floats, window: int) -> Floats:
+    """Seeded noise far below the loud frames, so that digital silence sounds like any quiet room."""
+    loud = np.percentile(signal[: len(signal) // window * window].reshape(-1, window).std(axis=1), 98)
+    deviation = max(float(loud) * 10 ** (-_FLOOR_DB / 20), 0.01)
+    return (np.random.default_rng(0).random(len(signal), np.float32) - 0.5) * (deviation * 12**0.5)

@@ -4,10 +4,12 @@ from confkit.workflow.step import Context, Input, Step
 
 
 def _make(context: Context) -> None:
+    from confkit.acoustic.model import AcousticModel
     from confkit.frontend.mfcc import FrontendSettings
     from confkit.training.features import make_features
 
-    frontend = FrontendSettings(**context.settings["frontend"])
+    like = context.args.like
+    frontend = AcousticModel.load(like).frontend if like else FrontendSettings(**context.settings["frontend"])
     make_features(
         context.args.data, frontend, context.settings["features"]["most_lost"], context.jobs, context.final
     )
@@ -16,7 +18,10 @@ def _make(context: Context) -> None:
 STEP = Step(
     description="Compute MFCCs and find landmarks, as Kaldi archives.",
     body=_make,
-    inputs=[Input("data", "a data directory", made_by="local/prepare_CORPUS.sh")],
+    inputs=[
+        Input("--like", "a recogniser whose front end to use, in place of the settings"),
+        Input("data", "a data directory", made_by="local/prepare_CORPUS.sh"),
+    ],
     output="for feats.scp, landmarks.scp and their archives",
     sections=["frontend", "features"],
 )

@@ -29,6 +29,8 @@ class Decoding:
         if not (folder / "decoding.json").exists():
             raise InputError("holds no decoding; run steps/decode.sh first", folder)
         self.folder, self._header = folder, read_json(folder / "decoding.json")
+        if self._header["format"] > FORMAT_VERSION:
+            raise InputError(f"has format {self._header['format']}, which needs a newer confkit", folder)
         self.groups = [
             Group(entry["number"], entry["speaker"], tuple(entry["ids"])) for entry in self._header["groups"]
         ]
@@ -56,13 +58,22 @@ class Decoding:
         """A job's share of the utterances. `most_minutes` takes an even sample of the set."""
         groups = self.features.sample(self.groups, most_minutes) if most_minutes else self.groups
         for group in progress((job or Job()).share(groups), "groups of utterances"):
-            stored = read_arrays(self._path(group))
-            profile = SpeakerProfile(
-                Normaliser(stored["mean"], stored["variance"]), stored["transform"], float(stored["seconds"])
-            )
-            for index, name in enumerate(group.ids):
-                observed = self.recogniser.observe_features(self.features.read(name), profile, group.speaker)
-                yield observed, self.recogniser.evidence(observed, _lattice(stored, index))
+            yield from self._restore(group, group.ids)
+
+    def evidence(self, name: str) -> Evidence | None:
+        """One utterance's evidence, or None if it was not decoded."""
+        restored = (
+            pair for group in self.groups if name in group.ids for pair in self._restore(group, [name])
+        )
+        return next((evidence for _, evidence in restored), None)
+
+    def _restore(self, group: Group, names: Sequence[str]) -> Iterator[tuple[Observed, Evidence]]:
+        stored = read_arrays(self._path(group))
+        normaliser = Normaliser(stored["mean"], stored["variance"])
+        profile = SpeakerProfile(normaliser, stored["transform"], float(stored["seconds"]))
+        for name in names:
+            observed = self.recogniser.observe_features(self.features.read(name), profile, group.speaker)
+            yield observed, self.recogniser.evidence(observed, _lattice(stored, group.ids.index(name)))
 
     def _path(self, group: Group) -> Path:
         return self.folder / "lattices" / f"{group.number}.npz"

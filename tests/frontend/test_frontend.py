@@ -62,6 +62,13 @@ def test_normalisation_ignores_the_level_and_the_length_of_pauses():
     assert results[0] == pytest.approx(results[1], abs=0.1)
 
 
+def test_digital_silence_sits_at_a_fixed_level_below_the_speech():
+    noise = np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32)
+    loud, quiet = (compute_mfcc(gain * np.pad(noise, (0, RATE)), SETTINGS) for gain in (1, 0.01))
+    assert loud[:, 1:] == pytest.approx(quiet[:, 1:], abs=0.01)
+    assert np.ptp(loud[:, 0] - quiet[:, 0]) < 0.01
+
+
 def test_a_long_recording_is_cut_only_in_pauses_and_loses_nothing():
     rate = 1000
     samples = np.random.default_rng(0).normal(size=200 * rate).astype(np.float32)
