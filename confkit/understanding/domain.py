@@ -44,12 +44,11 @@ class Domain:
             self._members[key] = sorted(values)
         return self._members[key]
 
-    def belonging(self, slot: str, values: Mapping[str, str]) -> int:
-        """1 if a slot's value belongs to the parent named beside it, -1 if not, 0 if that cannot be told."""
-        lists = [
-            self.members(slot, parent, values[parent]) for parent in self.parents(slot) if parent in values
-        ]
-        return 0 if not any(lists) else 1 if any(values[slot] in members for members in lists) else -1
+    def belongs(self, slot: str, values: Mapping[str, str]) -> dict[str, bool]:
+        """For each parent named beside a slot, whether the slot's value is one of its members."""
+        named = (parent for parent in self.parents(slot) if parent in values)
+        lists = {parent: self.members(slot, parent, values[parent]) for parent in named}
+        return {parent: values[slot] in members for parent, members in lists.items() if members}
 
     @cached_property
     def slots(self) -> list[str]:

@@ -50,10 +50,7 @@ class Analysis:
         beside = [
             path[place] for place in (filling.places[0] - 1, filling.places[-1] + 1) if 0 <= place < len(path)
         ]
-        fit, belonging = (
-            min(word.fit for word in words),
-            self.domain.belonging(filling.slot, self.parse.values),
-        )
+        fit = min(word.fit for word in words)
         return [
             log_odds(self.scores[filling.slot]),
             log_odds(min(word.probability for word in words)),
@@ -68,8 +65,7 @@ class Analysis:
             min((word.heard.fit for word in beside), default=fit),
             heard.misfit - heard.fit,
             math.log(words[-1].end - words[0].start + 0.01),
-            belonging > 0,
-            belonging < 0,
+            any(self.domain.belongs(filling.slot, self.parse.values).values()),
             *(filling.slot == name for name in slot_names),
         ]
 

@@ -145,9 +145,17 @@ class Interpreter:
 
 
 def frame_of(analysis: Analysis, request: float, slot_probabilities: list[float]) -> Frame:
-    probabilities = dict(zip(analysis.fillings, slot_probabilities, strict=True))
+    """The probabilities are those of `analysis.fillings`."""
+    names = [filling.slot for filling in analysis.fillings]
+    probabilities = dict(zip(names, slot_probabilities, strict=True))
+    for name in names:
+        for parent, is_member in analysis.domain.belongs(name, analysis.parse.values).items():
+            if not is_member:  # Paris, New Jersey: condition both on their not both being right
+                own, other = (min(probabilities[slot], 0.999) for slot in (name, parent))
+                probabilities[name] = own * (1 - other) / (1 - own * other)
+                probabilities[parent] = other * (1 - own) / (1 - own * other)
     slots = {
-        filling.slot: Slot(filling.value, probabilities.get(filling, 0.0), *analysis.rival(filling))
+        filling.slot: Slot(filling.value, probabilities.get(filling.slot, 0.0), *analysis.rival(filling))
         for filling in analysis.parse.fillings
     }
     return Frame(" ".join(word.text for word in analysis.parse.words), request, slots, analysis.parse.rule)

@@ -24,7 +24,7 @@ steps/change_language.sh "$base/recogniser" "$exp/lang" "$exp/recogniser"
 
 stage 3 "Transcribe dev under its slots, and adapt the acoustic model"
 local/label_orders.sh "$data" "$exp/recogniser" "$exp/labelled"
-steps/make_features.sh "$exp/labelled" "$exp/features"
+steps/make_features.sh --like "$exp/recogniser" "$exp/labelled" "$exp/features"
 steps/adapt_acoustic.sh "$exp/labelled" "$exp/features" "$exp/recogniser" "$exp/adapted"
 
 # The adapted model has learnt the dev orders, and would make the thresholds too bold.

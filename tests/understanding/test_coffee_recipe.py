@@ -52,8 +52,6 @@ def test_the_recipe_runs_and_understands(corpus, tiny_work, tmp_path):
     ]
     command += ["--grammar", tiny_work / "data/local/grammar.jsgf", "--work-dir", tmp_path / "my work"]
     command += [
-        "--config",
-        ROOT / "conf/weather.toml",
         *(word for value in settings for word in ("--set", value)),
     ]
     finished = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -30,6 +30,11 @@ def values(turn):
             "ask",
             "I may not know that city. In Massachusetts I know Boston and Salem. Which would you like?",
         ),
+        (
+            "rain in paris:0.9 massachusetts",
+            "ask",
+            "I may not know that city. In Massachusetts I know Boston and Salem. Which would you like?",
+        ),
         ("rain in <unk> ohio", "ask", "I did not catch the city. Which city?"),
         ("", "reject", "Sorry, I did not understand that."),
         ("rain:0.1 in:0.1 boston:0.3", "reject", "Sorry, I did not understand that."),
