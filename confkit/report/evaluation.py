@@ -23,7 +23,9 @@ def write_evaluation_report(path: Path, result: Evaluation | Comparison) -> None
         headline=tuple(_headline(systems)),
         sections={section.name: section for section in (evaluation_section(result), curves)},
     )
-    write_page(path, results, draw_plots(results), _reading(next(iter(systems.values()))))
+    first = next(iter(systems))
+    shown = _reading(systems[first])._replace(whose=first if len(systems) > 1 else "")
+    write_page(path, results, draw_plots(results), shown)
 
 
 def _headline(systems: dict[str, Evaluation]) -> Iterator[Headline]:

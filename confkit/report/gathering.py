@@ -55,7 +55,7 @@ def gather(exp: Path, data: Path | None = None, command: str = "", title: str = 
     for _, stamp in reversed(outputs):
         settings |= stamp.settings
     sections = _sections(outputs, exp)
-    title = ": ".join(filter(None, [title, corpus.title if corpus.name or not title else ""]))
+    title = title or (f"{corpus.title}, another recogniser" if "comparison" in sections else corpus.title)
     return Results(
         title=f"{title} ({corpus.label})" if corpus.label else title,
         corpus=corpus.name,

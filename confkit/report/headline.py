@@ -78,10 +78,15 @@ _SOURCES = (
             f"{key.upper()}, {system.replace('_', ' ')}",
             ".3f",
             f"comparison/{system}/{key}",
-            meaning,
+            _SYSTEMS[system],
         )
-        for key in ("nce", "auc", "ece")
-        for system, meaning in _SYSTEMS.items()
+        for key, systems in (
+            ("nce", "raw output_alone second_opinion"),
+            ("auc", "raw second_opinion output_alone lattices"),
+            ("nce", "lattices"),
+            ("ece", "raw output_alone second_opinion lattices"),
+        )
+        for system in systems.split()
     ),
 )
 

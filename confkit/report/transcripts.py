@@ -59,6 +59,7 @@ class Reading(NamedTuple):
     sample: list[Transcript]  # evenly spaced among those with errors
     others: list[Transcript]
     total: int
+    whose: str = ""  # where the report is about several systems
 
 
 def transcript(

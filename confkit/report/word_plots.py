@@ -26,7 +26,7 @@ def word_plots_section(systems: Systems) -> Section:
         if errors := curves.det(scores, labels):
             det.append(plotted(label, *errors, points=400))
         if steps := curves.rejection(scores, labels):
-            some = steps.rejected < 1
+            some = steps.rejected <= 0.95  # the last few words give only noise
             precision.append(plotted(label, steps.rejected[some], 1 - steps.precision[some]))
             # Far past the share of wrong words, every curve is the same rising line.
             near = steps.rejected <= 3 * (1 - labels.mean())

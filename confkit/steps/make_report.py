@@ -45,7 +45,7 @@ STEP = Step(
     ],
     output="for results.json, report.html, summary.txt and plots/",
     options={
-        "--title": {"default": "", "help": "goes before the corpus's name"},
+        "--title": {"default": "", "help": "in place of the corpus's name"},
         "--command": {"default": "", "help": "the recipe's command, to which changed settings are added"},
         "--listen": {
             "action": "append",

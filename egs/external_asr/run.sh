@@ -44,6 +44,7 @@ stage 5 "Compare on test"
 steps/compare_outputs.sh "$sets/test" "$test_words" "${calibrated[@]}" "$exp/comparison"
 
 stage 6 "The report"
-steps/make_report.sh --data "$sets" --command "$command" "$exp" "$exp/report"
+[ ! -f "$sets/test/wav.scp" ] || has_audio=true
+steps/make_report.sh ${has_audio:+--data "$sets"} --command "$command" "$exp" "$exp/report"
 cat "$exp/report/summary.txt"
 echo "The report is $exp/report.html"
