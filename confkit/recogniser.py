@@ -41,8 +41,6 @@ def stored_settings(folder: Path) -> SearchSettings:
     header = read_json(folder / "recogniser.json")
     if header["format"] > FORMAT_VERSION:
         raise InputError(f"has format {header['format']}, which needs a newer confkit", folder)
-    if header["search"].pop("adaptation_beam", None) is not None:  # TEMPORARY
-        header["search"]["adaptation_passes"] = 2
     return SearchSettings(**header["search"])
 
 

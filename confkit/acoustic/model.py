@@ -143,5 +143,5 @@ class AcousticModel:
             arrays["exit_probabilities"],
             arrays["phone_pairs"],
             Network.load(folder / "network.npz") if (folder / "network.npz").exists() else None,
-            header.get("bandwidth"),
+            header["bandwidth"],
         )

@@ -84,7 +84,7 @@ def _examples(
     rate = decoding.recogniser.sample_rate
     for row, (reason, moment) in chosen.items():
         name, words = tables.facts["utterance"]["id"][row], tables.rows("word", row)
-        evidence = _evidence(decoding, name) if name in utterances else None
+        evidence = decoding.evidence(name) if name in utterances else None
         if evidence is None or evidence.best.text != tuple(tables.facts["word"]["text"][words]):
             raise InputError(f"is not the decoding of {data} that was scored", decoding.folder)
         samples = read_utterance(utterances[name], rate)
@@ -92,12 +92,3 @@ def _examples(
         part = samples[round(start * rate) : round((start + MOST_SECONDS) * rate)]
         probability = tables.scores["word"]["probability"][words]
         yield Example(reason, scored_transcript(tables, row), evidence, probability, start, part, rate)
-
-
-def _evidence(decoding: Decoding, name: str) -> Evidence | None:
-    groups = decoding.groups
-    decoding.groups = [group for group in groups if name in group.ids]
-    try:
-        return next((evidence for _, evidence in decoding.utterances() if evidence.id == name), None)
-    finally:
-        decoding.groups = groups

@@ -24,8 +24,6 @@ from confkit.workflow.stamps import Stamp, describe_outputs, read_stamp, write_s
 
 log = logging.getLogger(__name__)
 
-ALL_SECTIONS = ("*",)  # for a step that depends on every setting, as one that reports them does
-
 
 @dataclass(frozen=True)
 class Input:
@@ -156,8 +154,7 @@ class Step:
 
     def _request(self, args: argparse.Namespace) -> _Request:
         everything = load_recipe_settings(args.config, args.set)
-        sections = everything.sections if self.sections == ALL_SECTIONS else self.sections
-        settings = {section: everything[section] for section in sections}
+        settings = {section: everything[section] for section in self.sections}
         shared = {
             "out",
             "nj",
