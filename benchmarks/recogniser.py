@@ -144,7 +144,7 @@ def cost_of_confidence(model: Model, speech: Speech, text: Text) -> dict[str, An
 
 
 def scaling(work: Path, speech: Speech, folder: Path) -> dict[str, Any]:
-    """One recording of six minutes and one of an hour; and training's jobs on a tenth of the set and on all."""
+    """Recordings of six minutes and of an hour; and training on a tenth of the set and on all."""
     samples = np.resize(np.concatenate([samples for group in speech for _, samples in group]), 360 * RATE)
     results: dict[str, Any] = {}
     for copies in (1, 10):
@@ -165,10 +165,12 @@ def scaling(work: Path, speech: Speech, folder: Path) -> dict[str, Any]:
 
 
 def process(*arguments: str | Path) -> dict[str, float]:
-    """The cost of a new Python process. A small go-between keeps this one's memory out of the child's peak."""
+    """The cost of a new Python process. A go-between keeps this one's memory out of the child's peak."""
     meter = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "use = resource.getrusage(resource.RUSAGE_CHILDREN); print(use.ru_utime + use.ru_stime, use.ru_maxrss)"
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "use = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(use.ru_utime + use.ru_stime, use.ru_maxrss)"
     )
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-c", meter, sys.executable, *map(str, arguments)]

@@ -95,7 +95,9 @@ class ConfidenceModel:
         full, scores = Stack.fit(tables, columns, options)
         stacks, best = {"full": full}, best.with_scores(scores)
         if fast_variant and cheap != columns:
-            stacks["fast"], scores = Stack.fit(tables, cheap, options)
+            # Trees take the longest both to train and to score.
+            quick = [name for name in options.candidates if name != "trees"] or options.candidates
+            stacks["fast"], scores = Stack.fit(tables, cheap, replace(options, candidates=quick))
             best = best.with_scores({"word": {"fast": scores["word"]["probability"]}})
         papers, scores = (
             Published.fit(best, PUBLISHED_FEATURES, options.folds) if published else (Published([]), {})

@@ -1,6 +1,8 @@
 """Errors that reach the user as one message, without a traceback."""
 
+import atexit
 import errno
+import gc
 import logging
 import os
 import sys
@@ -50,6 +52,9 @@ class _Formatter(logging.Formatter):
 
 def run_program(program: Callable[[], int | None]) -> int:
     """Run a command-line program: log to standard error, and turn failures into an exit status."""
+    # Searching Numba's many objects for cycles, on import and again on exit, takes a third of a short job.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("confkit")
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())

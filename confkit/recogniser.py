@@ -35,6 +35,13 @@ from confkit.search.settings import SearchSettings
 log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
+_PHONE_SEARCH: dict[str, Any] = {
+    "word_penalty": 0.0,
+    "beam": 6.0,
+    "word_beam": 4.0,
+    "boundary_beam": 1.0,
+    "lattice_beam": 3.0,
+}
 
 
 def stored_settings(folder: Path) -> SearchSettings:
@@ -80,9 +87,7 @@ class Recogniser:
     lexicon: Lexicon
     automaton: WordAutomaton
     settings: SearchSettings
-    _parts: dict[str, Any] = field(
-        default_factory=dict, repr=False
-    )  # costly to make, and free of the settings
+    _parts: dict[str, Any] = field(default_factory=dict, repr=False)  # costly, and free of the settings
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -169,20 +174,15 @@ class Recogniser:
         """The evidence in a lattice that this recogniser made."""
         return self._evidence(observed, lattice, self.decoder, self.settings.nbest)
 
-    def decode_phones(self, observed: Observed, bigram: bool = True) -> Evidence:
-        """Decode with any phone allowed after any other. The hypothesis's words are phones."""
-        if f"phones {bigram}" not in self._parts:
-            lexicon, automaton = phone_loop(self.acoustic, bigram)
-            self._parts[f"phones {bigram}"] = Decoder(
-                Speller(lexicon, self.acoustic.phones), automaton, self.acoustic
+    def decode_phones(self, observed: Observed) -> Evidence:
+        """Decode with a phone bigram. The hypothesis's words are phones."""
+        if "phones" not in self._parts:
+            self._parts["phones"] = self._decoder(
+                *phone_loop(self.acoustic.phones, self.acoustic.phone_pairs)
             )
-        decoder = self._parts[f"phones {bigram}"]
-        settings = replace(
-            self.settings, word_penalty=0.0, beam=6.0, word_beam=4.0, boundary_beam=1.0, lattice_beam=3.0
-        )
-        return self._evidence(
-            observed, decoder.decode(self.scores(observed).search, observed.times, settings)[0], decoder, 1
-        )
+        decoder, settings = self._parts["phones"], replace(self.settings, **_PHONE_SEARCH)
+        lattice, _ = decoder.decode(self.scores(observed).search, observed.times, settings)
+        return self._evidence(observed, lattice, decoder, 1)
 
     def align(self, observed: Observed, words: Sequence[str]) -> Hypothesis | None:
         """The best fit of given words, or None if the audio is too short for them."""
@@ -208,8 +208,12 @@ class Recogniser:
     @property
     def decoder(self) -> Decoder:
         if "words" not in self._parts:
-            self._parts["words"] = Decoder(self.spell, self.automaton, self.acoustic)
+            self._parts["words"] = self._decoder(self.lexicon, self.automaton)
         return self._parts["words"]
+
+    def _decoder(self, lexicon: Lexicon, automaton: WordAutomaton) -> Decoder:
+        model = self.acoustic
+        return Decoder(Speller(lexicon, model.phones), automaton, model.classes, model.exit_probabilities)
 
     def _maker(self, observed: Observed) -> HypothesisMaker:
         """Scoring is the costly part, so the latest utterance's is kept."""

@@ -90,10 +90,7 @@ def _merge(gaussians: Gaussians, size: int, alive: Bools, stale: Bools, nearest:
     """
     count = len(alive)
     while count > size:
-        low, lowest = 0, np.inf
-        for row in range(len(least)):
-            if least[row] < lowest:
-                low, lowest = row, least[row]
+        low = int(np.argmin(least))
         if stale[low]:
             nearest[low], least[low] = _nearest_above(gaussians, alive, low)
             stale[low] = False

@@ -73,9 +73,12 @@ def rejection_section(
     before, after = (test.errors_of_each(found[key]) for key in ("original", "default"))
     speakers = Bootstrap([heard.speaker or heard.id for heard in test.heard])
     gain = speakers.ratio([old - new for old, new in zip(before, after, strict=True)], before)
+    best = counts["best_hypothesis"].errors
+    over_best = ratio(best - counts["default"].errors, best)
     figures = {
         "concept_errors_removed": gain.value,
         "concept_errors_removed_interval": gain.interval,
+        "concept_errors_removed_from_best_hypothesis": over_best,
         "concept_error_rate": counts["default"].error_rate,
         "conditions": conditions,
     }
@@ -83,7 +86,8 @@ def rejection_section(
     old, new = (shown(counts[key].error_rate, ".1%") for key in ("original", "default"))
     summary = (
         f"Confidence and rejection take the concept error rate from {old} to {new}, "
-        f"which removes {shown(gain.value, '.1%')} of the errors{spread}."
+        f"which removes {shown(gain.value, '.1%')} of the errors{spread}. "
+        f"Counted from a parse of the best hypothesis alone, they remove {shown(over_best, '.1%')}."
     )
     title = "Hazen et al.: rejection in understanding"
     return Section("understanding_hazen", title, summary, figures, (table,), _findings(counts))

@@ -44,11 +44,17 @@ _TARGETS = {
         Target(*_WER, "≥ 0.1, ≤ 0.25"),
         Target("Test words", "confidence/reference_words", ",d", "≥ 3000"),
         Target(
-            "Concept errors removed",
+            "Concept errors removed, counted from the word graph with ad hoc weights",
             "understanding_hazen/concept_errors_removed",
             ".1%",
             "≥ 0.35",
             "Hazen et al. 35%, on their data",
+        ),
+        Target(
+            "The same, counted from the best hypothesis alone",
+            "understanding_hazen/concept_errors_removed_from_best_hypothesis",
+            ".1%",
+            "",
         ),
         *_costs(5, 2),
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from confkit.acoustic.model import AcousticModel
+from confkit.acoustic.classes import BoundaryClasses
 from confkit.records.arrays import Floats, Ints
 from confkit.records.automaton import WordAutomaton
 from confkit.records.lattice import Lattice
@@ -25,11 +25,13 @@ def penalty_of(word: str, settings: SearchSettings) -> float:
 class Decoder:
     """The search graph of one vocabulary and language model."""
 
-    def __init__(self, spell: Speller, automaton: WordAutomaton, model: AcousticModel) -> None:
+    def __init__(
+        self, spell: Speller, automaton: WordAutomaton, classes: BoundaryClasses, exits: Floats
+    ) -> None:
         entries = [
             (number, spelling) for number, word in enumerate(automaton.words) for spelling in spell(word)
         ]
-        self.tree, self.spellings = build_prefix_tree(entries, model.classes, model.exit_probabilities)
+        self.tree, self.spellings = build_prefix_tree(entries, classes, exits)
         self.language = build_language_tables(automaton, self.tree.leaf_word)
         self.words = (*automaton.words, EPSILON, SILENCE_WORD)  # so that -1 is silence
         self._unknown = self.tree.leaf_word == (

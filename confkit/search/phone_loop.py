@@ -3,16 +3,16 @@
 import numpy as np
 
 from confkit.acoustic.classes import SILENCE, UNKNOWN
-from confkit.acoustic.model import AcousticModel
+from confkit.records.arrays import Floats
 from confkit.records.automaton import WordAutomaton
 from confkit.search.pronunciations import Lexicon
 
 
-def phone_loop(model: AcousticModel, bigram: bool) -> tuple[Lexicon, WordAutomaton]:
-    """With `bigram`, phones follow each other as in the training alignments; otherwise all are alike."""
-    phones = model.phones[UNKNOWN + 1 :]
+def phone_loop(all_phones: tuple[str, ...], pairs: Floats) -> tuple[Lexicon, WordAutomaton]:
+    """A bigram from the counts of each phone (row) before each other."""
+    phones = all_phones[UNKNOWN + 1 :]
     size = len(phones)
-    counts = model.phone_pairs[[*range(UNKNOWN + 1, len(model.phones)), SILENCE], UNKNOWN + 1 :] * bigram
+    counts = pairs[[*range(UNKNOWN + 1, len(all_phones)), SILENCE], UNKNOWN + 1 :]
     unigram = (counts.sum(axis=0) + 1) / (counts.sum() + size)
     probabilities = (counts + size * unigram) / (counts.sum(axis=1, keepdims=True) + size)
     successors = np.tile(np.arange(size, dtype=np.int32), size + 1)

@@ -50,7 +50,7 @@ def join_spans(
     chains, latest = np.full(_CHAINS, -1, np.int32), np.full(len(scores), -1, np.int32)
     _add_node(nodes, 0, 0, language.start, SILENCE, latest)
     nodes[0]["forward"] = 0.0
-    node_count, link_count, last = 1, 0, len(scores) - 1
+    node_count, link_count, last = len(nodes[:1]), len(links[:0]), len(scores) - 1
     for start in range(last):
         source = latest[start]
         while source >= 0:

@@ -68,7 +68,8 @@ def find_spans(
     histogram = np.zeros(_HISTOGRAM_BINS, np.int64)
     best_ends = np.full(len(scores), -np.inf)
     _set_token(tokens[0], len(tree.across_words), language.start, 0, -1, 0.0, 0.0, 0.0)
-    count, span_count, offset = 1, 0, 0.0
+    # A plain 1 or 0 has a type of its own in Numba, which would compile each helper twice.
+    count, span_count, offset = len(tokens[:1]), len(spans[:0]), 0.0
     best_ends[0] = 0.0
     for landmark in range(1, len(scores)):
         count = _advance(

@@ -1,5 +1,7 @@
 """Train the acoustic model."""
 
+from contextlib import nullcontext
+
 from confkit.workflow.jobs import parse_share
 from confkit.workflow.step import Context, Input, Step
 
@@ -9,6 +11,7 @@ def _train(context: Context) -> None:
     from confkit.formats.lexicon import read_lexicon
     from confkit.formats.sections import write_sections
     from confkit.training.acoustic import acoustic_section, train_acoustic, transcribed_groups
+    from confkit.training.compiling import compiling_meanwhile
     from confkit.training.features import FeatureSet
 
     args = context.args
@@ -18,7 +21,8 @@ def _train(context: Context) -> None:
         features, data.text, [name for name in features.speakers if name not in left_out]
     )
     lexicon = read_lexicon(args.lang / "lexicon.txt")
-    model = train_acoustic(features, groups, data.text, lexicon, context.settings, context.jobs)
+    with compiling_meanwhile() if context.jobs.count > 1 and not args.hold_out else nullcontext():
+        model = train_acoustic(features, groups, data.text, lexicon, context.settings, context.jobs)
     model.save(context.out)
     if not args.hold_out:
         write_sections(context.out, [acoustic_section(model, features, groups)])

@@ -13,7 +13,8 @@ def test_the_recipe_calibrates_a_ctm_that_the_user_brings(write, tmp_path):
         text = ctm = ""
         for number in range(60):
             chances = rng.uniform(0.05, 1, 10)
-            text += f"{name}{number} {' '.join(f'w{n}' if rng.random() < p else 'x' for n, p in enumerate(chances))}\n"
+            said = [f"w{n}" if rng.random() < p else "x" for n, p in enumerate(chances)]
+            text += f"{name}{number} {' '.join(said)}\n"
             ctm += "".join(f"{name}{number} 1 {n}.0 0.5 w{n} {p**6:.6f}\n" for n, p in enumerate(chances))
         write(f"my sets/{name}/text", text)
         write(f"{name}.ctm", ctm)

@@ -58,7 +58,7 @@ class Tiny:
         self.spell = Speller(LEXICON, self.phones)
 
     def decode(self, settings=NO_PRUNING, automaton=None):
-        self.decoder = Decoder(self.spell, automaton or self.automaton, self)
+        self.decoder = Decoder(self.spell, automaton or self.automaton, self.classes, self.exit_probabilities)
         return self.decoder.decode(self.scores, self.times, settings)
 
     def word_score(self, before, phones, start, end):

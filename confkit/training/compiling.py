@@ -1,0 +1,53 @@
+"""Compiling the search's loops into Numba's cache, on a core that acoustic training leaves idle."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from confkit.acoustic import catch_all
+from confkit.acoustic.classes import BoundaryClasses
+from confkit.acoustic.mixtures import Mixtures
+from confkit.confidence import tabulate
+from confkit.measures import load_measures
+from confkit.records.evidence import Evidence
+from confkit.records.transcript import Hypothesis, Word
+from confkit.search.decoder import Decoder
+from confkit.search.nbest import nbest_paths
+from confkit.search.oracle import oracle_errors
+from confkit.search.phone_loop import phone_loop
+from confkit.search.pronunciations import Speller
+from confkit.search.settings import SearchSettings
+from confkit.settings import load_settings
+from confkit.workflow.children import guarded
+
+
+@contextmanager
+def compiling_meanwhile() -> Iterator[None]:
+    """If this fails, nothing is lost: each loop is then compiled when it is first needed."""
+    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with guarded([sys.executable, "-P", "-m", __name__], **quiet) as process:
+        yield
+        process.wait()
+
+
+def compile_search() -> None:
+    """Decode and measure a toy utterance. Training's own loops are left alone, lest two writers meet."""
+    classes = BoundaryClasses.context_free(["A", "B"], internal_states=2)
+    size = len(classes.phones)
+    lexicon, automaton = phone_loop(classes.phones, np.ones((size, size)))
+    exits = np.full((size, classes.positions), 0.5)
+    decoder = Decoder(Speller(lexicon, classes.phones), automaton, classes, exits)
+    scores = np.random.default_rng(0).normal(0, 10, (12, classes.count + 1))
+    lattice, _ = decoder.decode(scores, np.arange(12.0), SearchSettings(**load_settings()["search"]))
+    nbest_paths(lattice, 2)
+    oracle_errors(lattice, ["A"])
+    evidence = Evidence("toy", (Hypothesis((Word("A", 0.0, 11.0),)),), lattice=lattice)
+    tabulate([load_measures().view(evidence)], ["B", "A"])
+    catch_all.reduce(Mixtures(np.eye(2), np.ones((2, 2)), np.full(2, 0.5), np.array([0, 2])), 1)
+
+
+if __name__ == "__main__":
+    compile_search()
