@@ -103,7 +103,7 @@ def _responsibilities(
             for term in range(terms.shape[1]):
                 score += terms[row, term] * coefficients[component, term]
             scores[component] = score
-            best = max(best, score)
+            best = max(best, float(score))
         for component in own:
             scores[component] = np.exp(scores[component] - best)
             total += scores[component]

@@ -104,8 +104,10 @@ class _Draft:
         self._check_size()
         start, ends = self._terminals()
         # PocketSphinx gives a node the time at which its word starts; HTK, the time at which it ends.
-        side = 0 if self.by_pocketsphinx else 1
-        words = [link[2] or self.words.get(link[side], NULL) for link in self.links]
+        words = [
+            word or self.words.get(first if self.by_pocketsphinx else last, NULL)
+            for first, last, word in self.links
+        ]
         source, target = (np.array([link[end] for link in self.links], np.int64) for end in (0, 1))
         scores, scale = self._scores(source, words, acoustic_scale)
         unit = self._number(self.header, "tscale", 1)
@@ -135,7 +137,7 @@ class _Draft:
 
     def _terminals(self) -> tuple[int, list[int]]:
         """The header's start and end, or else the earliest node that no link enters and the latest ends."""
-        sources, targets = ({link[end] for link in self.links} for end in (0, 1))
+        sources, targets = {link[0] for link in self.links}, {link[1] for link in self.links}
         if not self.links:
             sources = targets = {min(self.words, default=0)}
         firsts, lasts = sorted(sources - targets or sources), sorted(targets - sources or targets)

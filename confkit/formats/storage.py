@@ -65,6 +65,7 @@ def read_arrays(path: Path) -> dict[str, Any]:
     with Path(path).open("rb") as stream:
         try:
             with np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
+                assert archive.zip is not None
                 size = sum(member.file_size for member in archive.zip.infolist())
                 if size > _MOST_EXPANSION * (os.fstat(stream.fileno()).st_size + (1 << 20)):
                     raise ValueError(f"it unpacks to over {_MOST_EXPANSION} times its size")

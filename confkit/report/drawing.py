@@ -109,7 +109,7 @@ def _lines(axes: Axes, plot: Plot, is_det: bool) -> list[Any]:
 
 
 def _histograms(axes: Axes, plot: Plot) -> list[Any]:
-    styles = itertools.cycle(
+    styles: Iterator[dict[str, Any]] = itertools.cycle(
         (
             {"edgecolor": BLUE, "facecolor": PALE_BLUE},
             {"edgecolor": ORANGE, "facecolor": "none", "hatch": "///"},

@@ -86,7 +86,7 @@ def _buffers(
             np.split(stored["rows"].astype(np.float32), cuts), np.split(stored["classes"], cuts), strict=True
         ):
             if rng.random() > _ADAPTED_SHARE:
-                voice = unadapting[rng.integers(len(unadapting))]
+                voice = unadapting[int(rng.integers(len(unadapting)))]
                 rows[:, :-2] = apply_affine(voice, rows[:, :-2]) + rng.normal(0, _OFFSET, len(voice))
             parts.append((rows, size + context_indices(len(rows)), classes))
             size += len(rows)
