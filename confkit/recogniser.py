@@ -241,4 +241,5 @@ class Recogniser:
             lattice,
             landmarks,
             observed.adaptation_seconds,
+            decoder.phones_of,
         )

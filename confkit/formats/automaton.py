@@ -1,12 +1,13 @@
 """automaton.npz: a word automaton as plain arrays."""
 
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 
 from confkit.errors import InputError
 from confkit.formats.storage import read_arrays, write_arrays
-from confkit.records.automaton import WordAutomaton
+from confkit.records.automaton import ClusterTrigram, WordAutomaton
 
 FORMAT_VERSION = 1
 
@@ -17,6 +18,8 @@ _WEIGHTS = ("arc_weight", "backoff_weight", "final_weight")
 def save_automaton(path: Path, automaton: WordAutomaton) -> None:
     words = np.frombuffer("\n".join(automaton.words).encode(), np.uint8)
     arrays = {name: getattr(automaton, name) for name in _NUMBERS + _WEIGHTS}
+    for number, model in enumerate(automaton.clusters):
+        arrays |= {f"clusters.{number}.{name}": values for name, values in vars(model).items()}
     write_arrays(path, {"format_version": FORMAT_VERSION, "words": words, "start": automaton.start, **arrays})
 
 
@@ -32,8 +35,12 @@ def load_automaton(path: Path) -> WordAutomaton:
             start=int(arrays["start"]),
             **{name: arrays[name].astype(np.int32, casting="same_kind", copy=False) for name in _NUMBERS},
             **{name: arrays[name].astype(np.float32, casting="same_kind", copy=False) for name in _WEIGHTS},
+            clusters=tuple(
+                ClusterTrigram(*(arrays[f"clusters.{number}.{part.name}"] for part in fields(ClusterTrigram)))
+                for number in range(sum(name.endswith(".cluster") for name in arrays))
+            ),
         )
-        sound = _is_sound(automaton)
+        sound = _is_sound(automaton) and all(_fits(model, automaton) for model in automaton.clusters)
     except (KeyError, ValueError, TypeError, OverflowError):
         sound = False
     if not sound:
@@ -57,6 +64,17 @@ def _is_sound(automaton: WordAutomaton) -> bool:
         and ((automaton.backoff_state >= -1) & (automaton.backoff_state < states)).all()
         and all((getattr(automaton, name) < np.inf).all() for name in _WEIGHTS)
         and _backoff_ends(automaton.backoff_state)
+    )
+
+
+def _fits(model: ClusterTrigram, automaton: WordAutomaton) -> bool:
+    size = len(model.bigram)
+    return bool(
+        model.cluster.shape == model.membership.shape == (len(automaton.words) + 1,)
+        and model.backoff.shape == model.bigram.shape == (size, size)
+        and model.keys.shape == model.trigram.shape == (max(len(model.keys), 1),)
+        and model.cluster.dtype == model.keys.dtype == np.int32
+        and ((model.cluster >= 0) & (model.cluster < size)).all()
     )
 
 

@@ -12,6 +12,7 @@ from confkit.formats.arpa import read_arpa
 from confkit.formats.jsgf import read_jsgf
 from confkit.formats.lexicon import Lexicon, read_lexicon
 from confkit.formats.text import read_lines, split_words
+from confkit.language.clusters import train_cluster_trigrams
 from confkit.language.grammar_model import grammar_automaton
 from confkit.language.lexicon import pronounce
 from confkit.language.ngram import train_ngram
@@ -63,29 +64,27 @@ def prepare_language(
     if path and path.suffix != ".jsgf":
         ngram = read_arpa(path)
         lexicon, missing = look_up(set(ngram.words))
-        source = f"the {ngram.order}-gram in {path.name}"
-    else:
-        text, origin = _model_text(local, kept, held_out)
-        words = {word for sentence in text for word in sentence}
-        if path:
-            grammar = read_jsgf(path)
-            lexicon, missing = look_up(words | grammar.words.keys())
-            automaton = grammar_automaton(grammar, text, grammar_settings, without=missing.keys())
-            kind = (
-                "the strict grammar" if grammar_settings["language_model"] == "strict" else "a class n-gram"
-            )
-            source = f"{kind} of {path.name}" + (f", trained on {origin}" if text else "")
-            return Language(
-                lexicon, _scale_unknown(automaton, settings["unknown_scale"]), None, source, missing
-            )
-        if not words:
-            raise InputError(
-                "has no lm.arpa, grammar.jsgf or lm-text.txt, and there is no training text", local
-            )
-        lexicon, missing = look_up(words)
-        ngram = train_ngram(text, settings["order"], words & lexicon.keys())
-        source = f"a {ngram.order}-gram of {origin} ({sum(map(len, text)):,} words)"
-    return Language(lexicon, compile_ngram(ngram, lexicon, settings["unknown_scale"]), ngram, source, missing)
+        automaton = compile_ngram(ngram, lexicon, settings["unknown_scale"])
+        return Language(lexicon, automaton, ngram, f"the {ngram.order}-gram in {path.name}", missing)
+
+    text, origin = _model_text(local, kept, held_out)
+    words = {word for sentence in text for word in sentence}
+    if path:
+        grammar = read_jsgf(path)
+        lexicon, missing = look_up(words | grammar.words.keys())
+        automaton = grammar_automaton(grammar, text, grammar_settings, without=missing.keys())
+        kind = "the strict grammar" if grammar_settings["language_model"] == "strict" else "a class n-gram"
+        source = f"{kind} of {path.name}" + (f", trained on {origin}" if text else "")
+        return Language(lexicon, _scale_unknown(automaton, settings["unknown_scale"]), None, source, missing)
+
+    if not words:
+        raise InputError("has no lm.arpa, grammar.jsgf or lm-text.txt, and there is no training text", local)
+    lexicon, missing = look_up(words)
+    ngram = train_ngram(text, settings["order"], words & lexicon.keys())
+    automaton = compile_ngram(ngram, lexicon, settings["unknown_scale"])
+    clusters = train_cluster_trigrams(text, automaton.words, settings["clusters"])
+    source = f"a {ngram.order}-gram of {origin} ({sum(map(len, text)):,} words)"
+    return Language(lexicon, replace(automaton, clusters=clusters), ngram, source, missing)
 
 
 def _model_file(local: Path, model: str) -> Path | None:

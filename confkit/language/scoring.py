@@ -5,7 +5,10 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from confkit.records.automaton import WordAutomaton
+import numpy as np
+
+from confkit.records.arrays import Floats, Ints
+from confkit.records.automaton import ClusterTrigram, WordAutomaton
 from confkit.records.transcript import UNKNOWN_WORD
 
 
@@ -69,3 +72,17 @@ class AutomatonScorer:
         return Coverage(
             words, unknown, impossible, math.exp(-sum(counted) / len(counted)) if counted else None
         )
+
+
+def cluster_probabilities(
+    models: Sequence[ClusterTrigram], earlier: Ints, previous: Ints, words: Ints
+) -> Floats:
+    """P(word | the two words before it) for arrays of word numbers, averaged over the models."""
+    total = np.zeros(len(words))
+    for model in models:
+        first, second, third = model.cluster[earlier], model.cluster[previous], model.cluster[words]
+        keys = (first * len(model.bigram) + second) * len(model.bigram) + third
+        places = np.minimum(np.searchsorted(model.keys, keys), len(model.keys) - 1)
+        seen = np.where(model.keys[places] == keys, model.trigram[places], 0)
+        total += model.membership[words] * (seen + model.backoff[first, second] * model.bigram[second, third])
+    return total / len(models)

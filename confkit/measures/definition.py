@@ -21,6 +21,7 @@ NEEDS: dict[str, Callable[[Evidence, Hypothesis], bool]] = {
     "word_scores": lambda _, said: any(word.language is not None for word in said.words),
     "nbest": lambda evidence, _: len(evidence.hypotheses) > 1 or evidence.lattice is not None,
     "lattice": lambda evidence, _: evidence.lattice is not None,
+    "pronunciations": lambda evidence, _: evidence.phones_of is not None,
     "phones": lambda _, said: said.path is not None,
     "landmarks": lambda evidence, said: said.path is not None and evidence.landmarks is not None,
     "adaptation": lambda evidence, _: evidence.adaptation_seconds is not None,

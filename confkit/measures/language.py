@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from confkit.language.scoring import AutomatonScorer
+from confkit.language.scoring import AutomatonScorer, cluster_probabilities
 from confkit.measures.definition import measure
 from confkit.measures.view import View
 from confkit.records.arrays import Floats
@@ -15,7 +15,7 @@ IMPOSSIBLE = -25.0  # the log probability given to what a grammar rules out
 
 
 @lru_cache(maxsize=2)
-def _scorer(automaton: WordAutomaton) -> AutomatonScorer:
+def scorer_of(automaton: WordAutomaton) -> AutomatonScorer:
     return AutomatonScorer(automaton)
 
 
@@ -27,18 +27,24 @@ def _history_length(automaton: WordAutomaton, state: int) -> tuple[int, int]:
     return length, state
 
 
+def _spoken(view: View) -> list[tuple[str, bool]]:
+    """What the language model saw, in order, and whether each is a real word and not an unknown one."""
+    words = [(word, True) for word in view.words]
+    if unknown := [(word, False) for word in view.hypothesis.fillers if word.text == UNKNOWN_WORD]:
+        words = sorted(words + unknown, key=lambda pair: pair[0].start or 0.0)
+    return [(word.text, is_own) for word, is_own in words]
+
+
 def walk(view: View) -> Floats:
     """Log probability, n-gram length, back-offs and unigram log probability of each word and of the end."""
     automaton = view.evidence.language_model
     assert automaton is not None
-    scorer, state, rows = _scorer(automaton), automaton.start, []
-    unknown = [word for word in view.hypothesis.fillers if word.text == UNKNOWN_WORD]
-    spoken = sorted([*view.words, *unknown], key=lambda word: word.start or 0.0) if unknown else view.words
-    for word in spoken:
+    scorer, state, rows = scorer_of(automaton), automaton.start, []
+    for word, is_own in _spoken(view):
         history, root = _history_length(automaton, state)
-        score, state, backoffs = scorer.step(state, word.text)
-        if not any(word is filler for filler in unknown):
-            rows.append((score, history + 1 - backoffs, backoffs, scorer.step(root, word.text)[0]))
+        score, state, backoffs = scorer.step(state, word)
+        if is_own:
+            rows.append((score, history + 1 - backoffs, backoffs, scorer.step(root, word)[0]))
     history, root = _history_length(automaton, state)
     rows.append((automaton.final_weight[state], history + 1, 0, automaton.final_weight[root]))
     return np.maximum(np.array(rows, np.float64).T, IMPOSSIBLE)
@@ -55,6 +61,24 @@ def next_ngram(view: View) -> tuple[Floats, ...]:
     """The same for what follows, with how much its history, this word included, raised its probability."""
     score, length, _, unigram = view.once(walk)[:, 1:]
     return score, length, score - unigram
+
+
+@measure("word", "cluster_gain next_cluster_gain", needs="language_model")
+def cluster_gains(view: View) -> tuple[Floats, ...]:
+    """How much the cluster trigrams, if any, raise the log probability of the word and of what follows."""
+    automaton, weight = view.evidence.language_model, view.measures.settings.cluster_weight
+    assert automaton is not None
+    gains = np.zeros(len(view.words) + 1)
+    if automaton.clusters:
+        numbers, boundary, spoken = scorer_of(automaton).numbers, len(automaton.words), _spoken(view)
+        said = (numbers.get(word, numbers.get(UNKNOWN_WORD, boundary)) for word, _ in spoken)
+        words, own = (
+            np.array([boundary, boundary, *said, boundary]),
+            [*(is_own for _, is_own in spoken), True],
+        )
+        others = cluster_probabilities(automaton.clusters, words[:-2], words[1:-1], words[2:])[own]
+        gains = np.log(1 - weight + weight * others / np.exp(view.once(walk)[0]))
+    return gains[:-1], gains[1:]
 
 
 @measure("word", "word_language word_acoustic_rate", needs="word_scores")

@@ -22,6 +22,7 @@ LIBRARY = (
     "frames",
     "subword",
     "language",
+    "rescoring",
     "timing",
     "context",
     "gaps",
@@ -37,6 +38,8 @@ class MeasureSettings:
     garbage_ranks: int
     graph_beam: float
     most_graph_nodes: int
+    frame_weight: float
+    cluster_weight: float
 
     def __post_init__(self) -> None:
         for name in ("garbage_ranks", "graph_beam", "most_graph_nodes"):

@@ -6,6 +6,21 @@ from confkit.records.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
+class ClusterTrigram:
+    """P(word | history) = P(word | its cluster) P(its cluster | the clusters of the two words before).
+
+    Words have the automaton's numbers, and the sentence boundary comes after them. Nothing is in logs.
+    """
+
+    cluster: Ints  # of each word
+    membership: Floats  # P(word | its cluster)
+    keys: Ints  # sorted; (earlier × size + previous) × size + current, for each trigram of the text
+    trigram: Floats  # the discounted probability of each
+    backoff: Floats  # the bigram's share, by earlier and previous cluster
+    bigram: Floats  # by previous and current cluster
+
+
+@dataclass(frozen=True, eq=False)
 class WordAutomaton:
     """A deterministic weighted automaton with back-off: an n-gram model, a class n-gram or a grammar.
 
@@ -22,3 +37,4 @@ class WordAutomaton:
     backoff_state: Ints  # int32; -1 for none
     backoff_weight: Floats  # float32
     final_weight: Floats  # float32; log P(</s> | state) with any back-off already taken; -inf if not final
+    clusters: tuple[ClusterTrigram, ...] = ()  # of the same text; for confidence, not for the search

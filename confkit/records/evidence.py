@@ -1,6 +1,6 @@
 """All that a recogniser, ours or anyone's, tells about one utterance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from confkit.records.arrays import Floats
@@ -48,6 +48,7 @@ class Evidence:
     lattice: Lattice | None = None
     landmarks: Landmarks | None = None
     adaptation_seconds: float | None = None  # how much of this speaker the recogniser adapted on
+    phones_of: Callable[[int], Sequence[str]] | None = None  # for each of the lattice's pronunciations
     language_model: WordAutomaton | None = None
     frame_posteriors: FramePosteriors | None = None
     score_segments: Callable[[Hypothesis], SegmentScores] | None = None

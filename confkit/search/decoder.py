@@ -37,7 +37,11 @@ class Decoder:
         self._unknown = self.tree.leaf_word == (
             self.words.index(UNKNOWN_WORD) if UNKNOWN_WORD in self.words else -2
         )
-        self._cache = np.zeros(CACHE_SIZE, LOOKED_AHEAD)
+        self._cache, self._phones = np.zeros(CACHE_SIZE, LOOKED_AHEAD), classes.phones
+
+    def phones_of(self, pronunciation: int) -> list[str]:
+        """The phones on a lattice arc. The arc that ends the utterance has none."""
+        return [] if pronunciation == END_LEAF else [self._phones[n] for n in self.spellings[pronunciation]]
 
     def decode(self, scores: Floats, times: Floats, settings: SearchSettings) -> tuple[Lattice, bool]:
         """The lattice for a matrix of scores by landmark and class, and whether it reached a final state."""

@@ -12,7 +12,7 @@ from confkit.acoustic.classes import BoundaryClasses
 from confkit.acoustic.mixtures import Mixtures
 from confkit.confidence import tabulate
 from confkit.measures import load_measures
-from confkit.records.evidence import Evidence
+from confkit.records.evidence import Evidence, FramePosteriors
 from confkit.records.transcript import Hypothesis, Word
 from confkit.search.decoder import Decoder
 from confkit.search.nbest import nbest_paths
@@ -44,7 +44,14 @@ def compile_search() -> None:
     lattice, _ = decoder.decode(scores, np.arange(12.0), SearchSettings(**load_settings()["search"]))
     nbest_paths(lattice, 2)
     oracle_errors(lattice, ["A"])
-    evidence = Evidence("toy", (Hypothesis((Word("A", 0.0, 11.0),)),), lattice=lattice)
+    evidence = Evidence(
+        "toy",
+        (Hypothesis((Word("A", 0.0, 11.0),)),),
+        lattice=lattice,
+        phones_of=decoder.phones_of,
+        language_model=automaton,
+        frame_posteriors=FramePosteriors(("A", "B"), 1.0, np.full((12, 2), np.log(0.5)), np.log([0.5, 0.5])),
+    )
     tabulate([load_measures().view(evidence)], ["B", "A"])
     catch_all.reduce(Mixtures(np.eye(2), np.ones((2, 2)), np.full(2, 0.5), np.array([0, 2])), 1)
 
