@@ -13,6 +13,7 @@ from confkit.formats.data_dir import read_data_dir
 from confkit.records.arrays import Floats
 from confkit.records.data import Utterance
 from confkit.understanding.concepts import Concepts, read_slots
+from confkit.workflow.jobs import parse_share
 
 _FRAME_SECONDS = 0.128
 
@@ -55,9 +56,12 @@ def scaled_noise(speech: Floats, noise: Floats, snr: float, rate: int) -> Floats
     return noise * np.float32(np.sqrt(loudest(speech) / max(loudest(noise), 1e-20) / 10 ** (snr / 10)))
 
 
-def list_trials(data: Path, name: str, settings: Mapping[str, Any]) -> list[Trial]:
-    """Everything clean, then at each noise level a share of it: another share for each, as far as they go."""
-    orders = read_data_dir(data / name).utterances
+def list_trials(data: Path, name: str, settings: Mapping[str, Any], fold: str | None = None) -> list[Trial]:
+    """Everything clean, then at each noise level a share of it: another share for each, as far as they go.
+
+    A `fold`, as K/N, keeps the trials of every Nth recording.
+    """
+    orders, others = (read_data_dir(data / part).utterances for part in (name, f"{name}_other"))
     slots = read_slots(data / name / "slots.json", (order.id for order in orders))
     left_out = {word.lower() for word in settings["left_out"]}
     sources: dict[Kind, Sequence[tuple[Utterance, Concepts, str | None]]] = {
@@ -67,7 +71,7 @@ def list_trials(data: Path, name: str, settings: Mapping[str, Any]) -> list[Tria
             for order, truth in zip(orders, slots, strict=True)
             for word in sorted(left_out.intersection(truth.get(settings["drink_slot"], "").split()))[:1]
         ],
-        "out_of_domain": [(entry, {}, None) for entry in read_data_dir(data / f"{name}_other").utterances],
+        "out_of_domain": [(entry, {}, None) for entry in others],
         "noise": [(order, {}, None) for order in orders[:: max(1, len(orders) // 20)]],
     }
     trials = []
@@ -77,4 +81,6 @@ def list_trials(data: Path, name: str, settings: Mapping[str, Any]) -> list[Tria
         for level, snr in enumerate(settings["snrs"]):
             chosen = (items[place % len(items)] for place in range(level * count, (level + 1) * count))
             trials += [Trial(kind, entry, snr, truth, word) for entry, truth, word in chosen]
-    return trials
+    share = parse_share(fold or "1/1").share
+    kept = {entry.id for entry in (*share(orders), *share(others))}
+    return [trial for trial in trials if trial.utterance.id in kept]

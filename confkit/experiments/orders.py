@@ -92,6 +92,7 @@ _NOISE_ALONE = Measure("noise_accepted", "Noise alone, not rejected", "noise", _
 class Outcomes:
     """One system's first move on each trial."""
 
+    interpreter: Interpreter
     heard: Sequence[Heard]
     references: Sequence[Concepts]
     frames: Sequence[Frame]
@@ -105,7 +106,9 @@ class Outcomes:
         references = read_slots(folder / "slots.json", (entry.id for entry in heard))
         frames = [interpreter.interpret(entry) for entry in heard]
         conditions = [(trials[entry.id]["kind"], trials[entry.id]["snr"]) for entry in heard]
-        return cls(heard, references, frames, first_turns(interpreter, frames), conditions, drink_slot)
+        return cls(
+            interpreter, heard, references, frames, first_turns(interpreter, frames), conditions, drink_slot
+        )
 
     @property
     def snrs(self) -> list[float]:
@@ -136,7 +139,7 @@ def order_sections(unadapted: Outcomes, adapted: Outcomes, is_opus: bool) -> lis
 def _clean_section(systems: dict[str, Outcomes], is_opus: bool) -> Section:
     shares = {name: {m.key: system.share(m, None) for m in _MEASURES} for name, system in systems.items()}
     table = Table(
-        "Clean test speech, all at the same thresholds",
+        "Clean test speech, with one set of thresholds for each system",
         ("Measure", *_SYSTEMS.values(), "Reference"),
         ("", "", "", ""),
         tuple((m.title, *(str(shares[name][m.key]) for name in systems), m.reference) for m in _MEASURES),

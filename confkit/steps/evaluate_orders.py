@@ -15,16 +15,21 @@ def _evaluate(context: Context) -> None:
     from confkit.understanding.interpreter import Interpreter
 
     args, drink = context.args, context.settings["trials"]["drink_slot"]
-    interpreter = Interpreter.load(args.understanding / "model")
     plain, adapted = (
-        Outcomes.read(interpreter, folder, drink) for folder in (args.trials, args.adapted_trials)
+        Outcomes.read(Interpreter.load(understanding / "model"), trials, drink)
+        for understanding, trials in (
+            (args.understanding, args.trials),
+            (args.adapted_understanding, args.adapted_trials),
+        )
     )
     is_opus = read_data_dir(args.data / "test").utterances[0].audio.lower().endswith(".opus")
     sections = order_sections(plain, adapted, is_opus)
-    dialogue = dialogue_section(interpreter, adapted.frames, adapted.references, adapted.descriptions)
+    dialogue = dialogue_section(adapted.interpreter, adapted.frames, adapted.references, adapted.descriptions)
     write_sections(context.out, [*sections, dialogue])
     for name, outcomes in (("turns.jsonl", plain), ("adapted-turns.jsonl", adapted)):
-        write_turns(context.out / name, interpreter, outcomes.heard, outcomes.frames, outcomes.references)
+        write_turns(
+            context.out / name, outcomes.interpreter, outcomes.heard, outcomes.frames, outcomes.references
+        )
     log.info("%s", sections[0].summary)
 
 
@@ -37,7 +42,10 @@ STEP = Step(
         Input(
             "trials", "the test trials, heard with the base acoustic model", made_by="local/hear_trials.sh"
         ),
-        Input("adapted_trials", "the same, heard with the adapted one", made_by="local/hear_trials.sh"),
+        Input("adapted_understanding", "that of the adapted model", made_by="steps/train_understanding.sh"),
+        Input(
+            "adapted_trials", "the test trials, heard with the adapted model", made_by="local/hear_trials.sh"
+        ),
     ],
     output="for the results, and the system's move on each trial",
     sections=["trials"],

@@ -9,13 +9,13 @@ def _hear(context: Context) -> None:
     from confkit.training.order_trials import hear_trials
 
     args, settings = context.args, dict(context.settings.sections)
-    trials = list_trials(args.data, args.half, settings["trials"])
+    trials = list_trials(args.data, args.half, settings["trials"], args.fold)
     write_json(context.out / "slots.json", {trial.id: trial.slots for trial in trials})
     write_json(
         context.out / "trials.json", {trial.id: {"kind": trial.kind, "snr": trial.snr} for trial in trials}
     )
     paths = {"data": args.data, "model": args.model, "recogniser": args.recogniser, "out": context.out}
-    context.jobs.run("hear", hear_trials, **paths, half=args.half, settings=settings)
+    context.jobs.run("hear", hear_trials, **paths, half=args.half, fold=args.fold, settings=settings)
 
 
 STEP = Step(
@@ -30,5 +30,8 @@ STEP = Step(
     ],
     output="for the scored lists, the true slots, and each trial's kind and noise level",
     sections=["trials", "grammar", "measures"],
-    options={"--half": {"choices": ["dev", "test"], "required": True, "help": "which half of the data"}},
+    options={
+        "--half": {"choices": ["dev", "test"], "required": True, "help": "which half of the data"},
+        "--fold": {"metavar": "K/N", "help": "hear only every Nth recording from the Kth on"},
+    },
 )

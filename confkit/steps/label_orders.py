@@ -2,16 +2,21 @@
 
 import logging
 
+from confkit.workflow.jobs import parse_share
 from confkit.workflow.step import Context, Input, Step
 
 log = logging.getLogger(__name__)
 
 
 def _label(context: Context) -> None:
+    from confkit.formats.data_dir import read_data_dir
     from confkit.training.slot_transcripts import label_orders
 
     args, snrs = context.args, context.settings["trials"]["snrs"]
-    labelled = label_orders(args.data, args.recogniser, snrs, context.jobs, context.final)
+    names = [order.id for order in read_data_dir(args.data / "dev").utterances]
+    held_out = set(parse_share(args.hold_out).share(names) if args.hold_out else ())
+    kept = [name for name in names if name not in held_out]
+    labelled = label_orders(args.data, kept, args.recogniser, snrs, context.jobs, context.final)
     log.info("%d utterances have model-labelled transcripts, noisy copies included", len(labelled))
 
 
@@ -24,4 +29,5 @@ STEP = Step(
     ],
     output="a data directory of the orders and their noisy copies",
     sections=["trials"],
+    options={"--hold-out": {"metavar": "K/N", "help": "leave out every Nth order from the Kth on"}},
 )

@@ -25,9 +25,11 @@ def _train(context: Context) -> None:
     network = GrammarNetwork(read_jsgf(data / "local" / "grammar.jsgf")).trained(text)
     thresholds = Thresholds(**context.settings["understanding"])
     interpreter = Interpreter(network, thresholds, context.settings["grammar"]["language_model"])
-    if (lists / "slots.json").exists():
-        dev = read_heard(lists)
-        references = read_slots(lists / "slots.json", (heard.id for heard in dev))
+    if labelled := {folder: read_heard(folder) for folder in lists if (folder / "slots.json").exists()}:
+        dev, references = [], []
+        for folder, part in labelled.items():
+            dev += part
+            references += read_slots(folder / "slots.json", (heard.id for heard in part))
         interpreter, _ = train_interpreter(
             interpreter, dev, references, Costs(**context.settings["dialogue_costs"])
         )
@@ -49,7 +51,7 @@ STEP = Step(
             "holds local/grammar.jsgf; without one, nothing is trained",
             made_by="local/prepare_CORPUS.sh",
         ),
-        Input("lists", "dev's scored N-best lists", made_by="steps/score_nbest.sh"),
+        Input("lists", "dev's scored N-best lists", made_by="steps/score_nbest.sh", many=True),
     ],
     output="for model/, the understanding part of a model folder",
     sections=["grammar", "understanding", "dialogue_costs"],

@@ -18,7 +18,14 @@ from confkit.workflow.progress import progress
 
 
 def hear_trials(
-    job: Job, data: Path, model: Path, recogniser: Path, out: Path, half: str, settings: dict[str, Any]
+    job: Job,
+    data: Path,
+    model: Path,
+    recogniser: Path,
+    out: Path,
+    half: str,
+    fold: str | None,
+    settings: dict[str, Any],
 ) -> None:
     whole, grammar = Recogniser.load(recogniser), read_jsgf(data / "local" / "grammar.jsgf")
     base, rate = (
@@ -37,6 +44,6 @@ def hear_trials(
     # All the trials of one recording have one speaker, so that cross-validation keeps them together.
     heard = (
         hear(model_without(trial.without), trial.id, trial.samples(noise, rate), trial.utterance.speaker)
-        for trial in progress(job.share(list_trials(data, half, settings["trials"])), "trials")
+        for trial in progress(job.share(list_trials(data, half, settings["trials"], fold)), "trials")
     )
     write_heard(out / f"heard.{job.number}.json", heard)

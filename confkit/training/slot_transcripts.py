@@ -25,18 +25,20 @@ _BEAM = 60.0  # few sentences are allowed, so a wide search is cheap
 _NOISE_MARGIN = 0.5  # seconds of noise alone at each end, for the silence model to learn from
 
 
-def label_orders(data: Path, recogniser: Path, snrs: Sequence[float], jobs: Jobs, final: Path) -> DataDir:
-    """Write dev with transcripts to the jobs' folder: each order trimmed, clean and at each noise level."""
+def label_orders(
+    data: Path, names: list[str], recogniser: Path, snrs: Sequence[float], jobs: Jobs, final: Path
+) -> DataDir:
+    """Write the named orders and transcripts to the jobs' folder: trimmed, clean and at each noise level."""
     out = jobs.folder
     (out / "audio").mkdir()
-    jobs.run("label", _label, data=data, recogniser=recogniser, out=out, snrs=list(snrs))
+    jobs.run("label", _label, data=data, names=names, recogniser=recogniser, out=out, snrs=list(snrs))
     found: dict[str, dict[str, list[str]]] = {}
     for path in list(out.glob("words.*.json")):
         found |= read_json(path)
         path.unlink()
     if not found:
         raise InputError("no dev order fits the grammar; its slots must be the labels'", data / "local")
-    if missed := [order.id for order in read_data_dir(data / "dev").utterances if order.id not in found]:
+    if missed := [name for name in names if name not in found]:
         log.warning("%d orders, such as %s, fit no sentence with their slots", len(missed), missed[0])
     labelled = DataDir(
         Utterance(key, key, tuple(entry["words"]), key, str(final / "audio" / f"{key}.flac"))
@@ -47,10 +49,10 @@ def label_orders(data: Path, recogniser: Path, snrs: Sequence[float], jobs: Jobs
     return labelled
 
 
-def _label(job: Job, data: Path, recogniser: Path, out: Path, snrs: list[float]) -> None:
+def _label(job: Job, data: Path, names: list[str], recogniser: Path, out: Path, snrs: list[float]) -> None:
     general = Recogniser.load(recogniser).with_settings(beam=_BEAM, word_beam=_BEAM, nbest=1)
     network, rate = GrammarNetwork(read_jsgf(data / "local" / "grammar.jsgf")), general.sample_rate
-    orders = read_data_dir(data / "dev").utterances
+    orders = [order for order in read_data_dir(data / "dev").utterances if order.id in names]
     noise = read_audio(data / "local" / "noise-dev.flac", rate)
     references = read_slots(data / "dev" / "slots.json", (order.id for order in orders))
     found = {}

@@ -22,22 +22,33 @@ stage 2 "Give the base recogniser the grammar"
 steps/prepare_lang.sh "$data" "$exp/lang"
 steps/change_language.sh "$base/recogniser" "$exp/lang" "$exp/recogniser"
 
-stage 3 "Transcribe dev under its slots, and adapt the acoustic model"
-local/label_orders.sh "$data" "$exp/recogniser" "$exp/labelled"
-steps/make_features.sh --like "$exp/recogniser" "$exp/labelled" "$exp/features"
-steps/adapt_acoustic.sh "$exp/labelled" "$exp/features" "$exp/recogniser" "$exp/adapted"
+# adapt FOLDER [options for labelling]
+adapt() {
+  local/label_orders.sh "${@:2}" "$data" "$exp/recogniser" "$1/labelled"
+  steps/make_features.sh --like "$exp/recogniser" "$1/labelled" "$1/features"
+  steps/adapt_acoustic.sh "$1/labelled" "$1/features" "$exp/recogniser" "$1/adapted"
+}
 
-# The adapted model has learnt the dev orders, and would make the thresholds too bold.
-stage 4 "Slot probabilities and thresholds, on dev as the base model hears it"
+stage 3 "Transcribe dev under its slots, and adapt the acoustic model"
+adapt "$exp"
+
+stage 4 "Slot probabilities and thresholds, on dev"
 local/hear_trials.sh --half dev "$data" "$base" "$exp/recogniser" "$exp/trials/dev"
 steps/train_understanding.sh --transcripts "$exp/labelled" "$data" "$exp/trials/dev" "$exp/understanding"
-steps/make_model.sh --understanding "$exp/understanding" \
+# Adaptation changes all scores, and flatters the orders that it learnt from. So for the adapted model's
+# thresholds, each part of dev is heard by a model that was adapted on the other.
+for part in 1 2; do
+  adapt "$exp/parts/$part" --hold-out $part/2
+  local/hear_trials.sh --half dev --fold $part/2 "$data" "$base" "$exp/parts/$part/adapted" "$exp/trials/dev_$part"
+done
+steps/train_understanding.sh --transcripts "$exp/labelled" "$data" "$exp"/trials/dev_{1,2} "$exp/understanding_adapted"
+steps/make_model.sh --understanding "$exp/understanding_adapted" \
   "$exp/adapted" "$base/confidence_acoustics" "$base/confidence" "$exp/model"
 
 stage 5 "Test, without and with adaptation"
 local/hear_trials.sh --half test "$data" "$base" "$exp/recogniser" "$exp/trials/test"
 local/hear_trials.sh --half test "$data" "$base" "$exp/adapted" "$exp/trials/test_adapted"
-local/evaluate_orders.sh "$data" "$exp/understanding" "$exp/trials/test" "$exp/trials/test_adapted" "$exp/orders"
+local/evaluate_orders.sh "$data" "$exp"/{understanding,trials/test} "$exp"/{understanding_adapted,trials/test_adapted} "$exp/orders"
 
 stage 6 "The report"
 steps/make_report.sh --data "$data" --title "Spoken coffee orders" \

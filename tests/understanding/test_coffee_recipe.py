@@ -59,6 +59,11 @@ def test_the_recipe_runs_and_understands(corpus, tiny_work, tmp_path):
     exp = tmp_path / "my work/exp"
     labelled = read_data_dir(exp / "labelled").text
     assert sum(labelled.get(f"{number:02}") == corpus[1][number].words for number in range(6)) >= 3
+    for part in "12":
+        learnt = {name[-2:] for name in read_data_dir(exp / "parts" / part / "labelled").text}
+        trials = json.loads((exp / f"trials/dev_{part}/trials.json").read_text())
+        heard = {name[-2:] for name, trial in trials.items() if trial["kind"] != "out_of_domain"}
+        assert len(heard) == 3 and learnt and not learnt & heard
     figures = json.loads((exp / "orders/sections.json").read_text())[0]["figures"]
     assert min(figures[system]["orders_right"] for system in ("unadapted", "adapted")) >= 0.5
     assert (exp / "model/understanding/grammar.jsgf").exists() and (exp / "report.html").exists()
