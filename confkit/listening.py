@@ -13,6 +13,7 @@ from confkit.formats.audio_quality import warn_if_narrow
 from confkit.formats.jsgf import read_jsgf
 from confkit.formats.lexicon import Lexicon, read_lexicon
 from confkit.frontend.endpoints import speech_span
+from confkit.frontend.voicing import voicing
 from confkit.language.grammar_model import grammar_automaton
 from confkit.language.grammar_network import GrammarNetwork
 from confkit.language.lexicon import pronounce
@@ -94,10 +95,12 @@ def hear(model: Model, name: str, samples: Floats, speaker: str | None = None) -
     speech = samples[speech_span(samples, model.recogniser.sample_rate)]
     (observed,) = model.recogniser.observe([(name, speech)], speaker)
     evidence = model.evidence(observed)
-    return heard_of(evidence, model.confidence.score_nbest(evidence))
+    return heard_of(
+        evidence, model.confidence.score_nbest(evidence), voicing(samples, model.recogniser.sample_rate)
+    )
 
 
-def heard_of(evidence: Evidence, tables: Tables) -> Heard:
+def heard_of(evidence: Evidence, tables: Tables, voiced: float) -> Heard:
     """`tables` holds the scores of every hypothesis."""
     columns = tables.measures["word"] | tables.scores["word"]
     hypotheses = []
@@ -132,6 +135,7 @@ def heard_of(evidence: Evidence, tables: Tables) -> Heard:
             tables.measures["utterance"] | tables.scores["utterance"], _PAPERS_UTTERANCE_SCORES, 0
         ),
         speaker=evidence.speaker or "",
+        voicing=voiced,
     )
 
 

@@ -118,6 +118,16 @@ _TARGETS = {
             ("left_out_accepted", "Left-out drinks accepted as another", "≤ 0.25", ""),
         )
         for system in ("unadapted", "adapted")
+    )
+    + tuple(
+        Target(f"{label}, {system}", f"coffee_noise/{system}/{key}_overall", ".1%", "")
+        for key, label in (
+            ("orders_right", "In noise at 6 to 24 dB: orders right"),
+            ("out_of_domain_accepted", "In noise: out-of-domain sentences accepted"),
+            ("left_out_accepted", "In noise: left-out drinks accepted as another"),
+            ("noise_accepted", "Noise alone, not rejected"),
+        )
+        for system in ("unadapted", "adapted")
     ),
     "librispeech, external": (
         Target(

@@ -12,7 +12,12 @@ def _score(context: Context) -> None:
     from confkit.training.nbest_lists import score_lists
 
     shutil.copyfile(args.data / "slots.json", context.out / "slots.json")
-    paths = {"acoustics": args.acoustics, "confidence": args.confidence, "decoding": args.decoding}
+    paths = {
+        "data": args.data,
+        "acoustics": args.acoustics,
+        "confidence": args.confidence,
+        "decoding": args.decoding,
+    }
     context.jobs.run(
         "score", score_lists, **paths, out=context.out, measure_files=context.settings["measures"]["files"]
     )

@@ -5,7 +5,10 @@ from pathlib import Path
 
 from confkit.confidence import ConfidenceModel
 from confkit.confidence_acoustics import ConfidenceAcoustics
+from confkit.formats.audio import read_utterance
+from confkit.formats.data_dir import read_data_dir
 from confkit.formats.tables import read_tables
+from confkit.frontend.voicing import voicing
 from confkit.listening import heard_of
 from confkit.records.tables import Tables
 from confkit.training.decoding import Decoding
@@ -14,7 +17,13 @@ from confkit.workflow.jobs import Job
 
 
 def score_lists(
-    job: Job, acoustics: Path, confidence: Path, decoding: Path, out: Path, measure_files: Sequence[str]
+    job: Job,
+    data: Path,
+    acoustics: Path,
+    confidence: Path,
+    decoding: Path,
+    out: Path,
+    measure_files: Sequence[str],
 ) -> None:
     decoded, models = Decoding(decoding), ConfidenceAcoustics.load(acoustics)
     model, training = ConfidenceModel.load(confidence, measure_files), read_tables(confidence)
@@ -22,6 +31,10 @@ def score_lists(
     # Of an utterance that was decoded in two ways, the row that was decoded like this one wins.
     rows = sorted(range(len(training)), key=lambda row: facts["isolated"][row] == is_isolated)
     training_row = {facts["id"][row]: row for row in rows}
+    audio, rate = (
+        {entry.id: entry for entry in read_data_dir(data).utterances},
+        decoded.recogniser.sample_rate,
+    )
 
     def lists() -> Iterator[Heard]:
         for observed, evidence in decoded.utterances(job):
@@ -31,7 +44,7 @@ def score_lists(
             tables = model.score_nbest(evidence)
             if evidence.id in training_row:
                 _use_out_of_fold(tables, training, training_row[evidence.id])
-            yield heard_of(evidence, tables)
+            yield heard_of(evidence, tables, voicing(read_utterance(audio[evidence.id], rate), rate))
 
     write_heard(out / f"heard.{job.number}.json", lists())
 

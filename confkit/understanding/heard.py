@@ -30,6 +30,7 @@ class Heard:
     misfit: float = 0.0  # the fit of its worst stretch, be that words or silence
     measures: Mapping[str, float] = field(default_factory=dict)
     speaker: str = ""
+    voicing: float = 1.0  # of the recording; low where nobody speaks
 
 
 def log_odds(probability: float) -> float:

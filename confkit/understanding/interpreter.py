@@ -1,7 +1,7 @@
 """From a scored N-best list to a frame: slots with calibrated probabilities."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -30,6 +30,7 @@ class Thresholds:
     keep: float
     accept: float
     rival: float
+    voicing: float = 0.0
 
     def __post_init__(self) -> None:
         if self.word_rejection not in ("none", "optional", "hard"):
@@ -104,6 +105,8 @@ class Interpreter:
         return frame_of(analysis, float(request), slots)
 
     def analyse(self, heard: Heard) -> Analysis:
+        if heard.voicing < self.thresholds.voicing:
+            heard = replace(heard, hypotheses=((),), shares=(1.0,))
         graph, thresholds = collapse(heard.hypotheses), self.thresholds
         labels = label_arcs(graph, hazen_weight(thresholds.word), thresholds.word_rejection)
         alternatives = [self.parser.parse_text([word.text for word in words]) for words in heard.hypotheses]

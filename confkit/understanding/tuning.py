@@ -15,6 +15,7 @@ from confkit.understanding.heard import Heard
 from confkit.understanding.interpreter import Frame, Interpreter, Thresholds, frame_of
 
 _WORD_THRESHOLDS = (0.03, 0.1, 0.25, 0.5)
+_VOICING_MARGIN = 0.95  # of the least voiced request
 _LEAST_EXAMPLES = 8  # of each class, to fit a model or move a threshold
 
 
@@ -33,6 +34,8 @@ def train_interpreter(
 ) -> tuple[Interpreter, list[Frame]]:
     """The interpreter with the fewest concept errors on dev, and its out-of-fold frames for dev."""
     start = untrained.thresholds
+    spoken = [_VOICING_MARGIN * heard.voicing for heard, slots in zip(dev, references, strict=True) if slots]
+    start = replace(start, voicing=min([start.voicing, *spoken]))
     nearest_first = sorted({*_WORD_THRESHOLDS, start.word}, key=lambda word: abs(word - start.word))
     trials = [
         _calibrate(replace(untrained, thresholds=replace(start, word=word)), dev, references, costs)

@@ -108,3 +108,12 @@ def test_the_cheapest_threshold_is_that_of_brute_force():
 
 def test_sign_test():
     assert (sign_test(0, 0), sign_test(1, 5)) == (1.0, 2 * (1 + 6) / 64)
+
+
+def test_words_in_a_recording_with_no_voice_are_ignored_unless_dev_has_such_requests(interpreter):
+    dev = made_up(100, 0)
+    row = next(row for row, slots in enumerate(dev[1]) if slots)
+    assert interpreter.interpret(dev[0][row]).slots
+    dev[0][row] = replace(dev[0][row], voicing=0.4)
+    assert not interpreter.interpret(dev[0][row]).slots
+    assert train(dev).interpret(dev[0][row]).slots
