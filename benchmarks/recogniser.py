@@ -69,7 +69,7 @@ def measurements(work: Path, model: Model, speech: Speech, data: DataDir) -> Ite
     beams = [over_beam(model.recogniser, factor, speech, data.text) for factor in BEAM_FACTORS]
     yield "beams", beams
     yield "times_faster", peer["real_time"] / beams[BEAM_FACTORS.index(1.0)]["real_time"]
-    yield "confidence", cost_of_confidence(model, speech[:: max(len(speech) // 3, 1)], data.text)
+    yield "confidence", cost_of_confidence(model, speech[:: max(len(speech) // 3, 1)])
     stamps = (read_json(work / "exp" / stage / "stamp.json") for stage in ("features/train", "acoustic"))
     yield "training_cpu_seconds", {stamp["step"]: stamp["cpu_seconds"] for stamp in stamps}
     load = "import sys, confkit; confkit.Model.load(sys.argv[1]).recogniser.decoder"
@@ -121,25 +121,26 @@ def over_beam(recogniser: Recogniser, factor: float, speech: Speech, text: Text)
     return {"beam": beams["beam"], **timed(recognise, speech, text)}
 
 
-def cost_of_confidence(model: Model, speech: Speech, text: Text) -> dict[str, Any]:
-    """Each utterance on its own, as `confkit transcribe` takes files."""
+def cost_of_confidence(model: Model, speech: Speech) -> dict[str, Any]:
+    """Each utterance on its own, as `confkit transcribe` takes files.
 
-    def decode(samples: Floats) -> tuple[str, ...]:
-        return model.recogniser.decode(model.recogniser.observe([("", samples)])[0]).best.text
-
-    def transcribe(samples: Floats, fast: bool) -> tuple[str, ...]:
-        return tuple(word.text for word in model.transcribe_samples(samples, RATE, fast=fast).words)
-
-    def cost(recognise: Callable[[Floats], tuple[str, ...]]) -> float:
-        return timed(lambda group: {name: recognise(samples) for name, samples in group}, speech, text)[
-            "real_time"
-        ]
-
-    alone = cost(decode)
+    The three ways take turns to go first, so that neither caches nor a drifting clock speed favour one.
+    """
+    ways: list[Callable[[Floats], object]] = [
+        lambda samples: model.recogniser.decode(model.recogniser.observe([("", samples)])[0]),
+        lambda samples: model.transcribe_samples(samples, RATE),
+        lambda samples: model.transcribe_samples(samples, RATE, fast=True),
+    ]
+    seconds = np.zeros(len(ways))
+    for number, (_, samples) in enumerate(pair for group in speech for pair in group):
+        for way in np.roll(np.arange(len(ways)), number):
+            started = time.process_time()
+            ways[way](samples)
+            seconds[way] += time.process_time() - started
     return {
-        "decoding_real_time": alone,
-        "transcribe_ratio": cost(lambda samples: transcribe(samples, False)) / alone,
-        "transcribe_fast_ratio": cost(lambda samples: transcribe(samples, True)) / alone,
+        "decoding_real_time": seconds[0] / duration(speech),
+        "transcribe_ratio": seconds[1] / seconds[0],
+        "transcribe_fast_ratio": seconds[2] / seconds[0],
     }
 
 
