@@ -82,3 +82,11 @@ def test_unreadable_audio_gets_one_message(tmp_path):
     finished = subprocess.run(command, capture_output=True, text=True, check=False)
     assert one_error(finished) and "a.wav" in finished.stderr
     assert not (tmp_path / "features").exists()
+
+
+def test_the_recipe_starts_from_any_folder(run_tiny_recipe, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    few = [f"--set=weather.{part}_utterances=8" for part in ("train", "dev", "test")]
+    finished = run_tiny_recipe("here", "--stop-stage", "1", *few)
+    assert finished.returncode == 0, finished.stderr
+    assert len((tmp_path / "here/data/test/text").read_text().splitlines()) == 8
