@@ -52,7 +52,7 @@ for way in "$@"; do
     as_user "my recipe/run.sh" "${small[@]}" --stop-stage 2
     [ -s "my recipe/work/weather/exp/lang/lexicon.txt" ] || fail "the copy did not run" 1
   else
-    install git "confkit[demo] @ git+file://$(printf %s "$root" | sed 's/ /%20/g')@$(git -C "$root" rev-parse HEAD)"
+    install git "confkit[demo] @ git+file://localhost$(printf %s "$root" | sed 's/ /%20/g')@$(git -C "$root" rev-parse HEAD)"
     chmod a-w home # with no folder for caches either
     as_user git/bin/confkit run jupiter_like "${small[@]}" --work-dir "from git"
     check_results git/bin/confkit "from git"
