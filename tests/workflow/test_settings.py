@@ -20,7 +20,11 @@ def test_later_values_win_and_take_the_defaults_type(tmp_path):
     (tmp_path / "a.toml").write_bytes("[language]\r\norder = 2\r\nunknown_scale = 2".encode("utf-16"))
     assignments = ["language.order=4", 'language.model="text"', "network.hidden=8,4", "trials.snrs=[3]"]
     settings = load_settings([tmp_path / "a.toml"], assignments)
-    assert settings["language"] == {"model": "text", "order": 4, "unknown_scale": 2.0, "cmudict": True}
+    assert settings["language"] == load_settings()["language"] | {
+        "model": "text",
+        "order": 4,
+        "unknown_scale": 2.0,
+    }
     assert settings["network"]["hidden"] == [8, 4]
     assert repr(settings["trials"]["snrs"]) == "[3.0]"
 
