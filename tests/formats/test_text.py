@@ -24,8 +24,8 @@ SAVED_AS = {
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "old mac newlines": CLEAN.replace("\n", "\r").encode(),
     "decomposed": unicodedata.normalize("NFD", CLEAN).encode(),
-    "gzip": gzip.compress(CLEAN.encode()),
-    "gzip of utf-16": gzip.compress(CLEAN.encode("utf-16")),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
+    "gzip of utf-16": gzip.compress(CLEAN.encode("utf-16"), mtime=0),
     "dos end mark": CLEAN.encode() + b"\x1a",
     "one line added in another editor": "u1 café naïve\n".encode()
     + "u2 São Paulo’s señor\n".encode("cp1252"),
@@ -93,7 +93,7 @@ def test_missing_file_and_folder(tmp_path):
 
 def test_limits_apply_to_the_unpacked_text(saved, monkeypatch):
     with pytest.raises(InputError, match="limit of 1,000 characters"):
-        read_text(saved(gzip.compress(b"word\n" * 1000)), limit=1000)
+        read_text(saved(gzip.compress(b"word\n" * 1000, mtime=0)), limit=1000)
     monkeypatch.setattr(text, "_CHUNK", 10)
     monkeypatch.setattr(text, "MAX_LINE", 100)
     with pytest.raises(InputError, match="a line is longer"):
