@@ -52,11 +52,15 @@ def frame_sums(view: View) -> FrameSums:
     return FrameSums(*map(_running, columns))
 
 
+def frame_edges(frames: FramePosteriors, times: Floats) -> Ints:
+    """The edge between frames that is nearest to each time."""
+    return np.clip(np.floor(times / frames.step + 0.501).astype(np.int64), 0, len(frames.log_posteriors))
+
+
 def frame_range(frames: FramePosteriors, starts: Floats, ends: Floats) -> tuple[Ints, Ints]:
     """The first frame of each stretch and the one after its last. Each has at least one frame."""
-    count = len(frames.log_posteriors)
-    first = np.clip(np.floor(starts / frames.step + 0.501).astype(np.int64), 0, count - 1)
-    return first, np.clip(np.floor(ends / frames.step + 0.501).astype(np.int64), first + 1, count)
+    first = np.minimum(frame_edges(frames, starts), len(frames.log_posteriors) - 1)
+    return first, np.maximum(frame_edges(frames, ends), first + 1)
 
 
 def _phone_frames(frames: FramePosteriors, phones: Sequence[Phone]) -> tuple[Ints, Ints, Ints]:

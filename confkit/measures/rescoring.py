@@ -11,9 +11,9 @@ from numba import njit
 
 from confkit.language.scoring import cluster_probabilities
 from confkit.measures.definition import measure
-from confkit.measures.frames import posteriors_of
+from confkit.measures.frames import frame_edges, posteriors_of
 from confkit.measures.language import scorer_of
-from confkit.measures.posteriors import logit
+from confkit.measures.posteriors import logit, posteriors_of_arcs
 from confkit.measures.timeline import timeline_of, word_times
 from confkit.measures.view import View
 from confkit.records.arrays import Floats, Ints
@@ -30,7 +30,7 @@ def frame_scores(view: View) -> Floats:
     assert phones_of is not None and lattice.pronunciation is not None
     ratios = np.zeros((len(frames.log_posteriors), len(frames.phones) + 1))  # an unknown phone scores 0
     ratios[:, :-1] = frames.log_posteriors - frames.log_priors
-    edges = np.clip(np.floor(lattice.times / frames.step + 0.501).astype(np.int64), 0, len(ratios))
+    edges = frame_edges(frames, lattice.times)
 
     entries, entry_of_arc = np.unique(lattice.pronunciation, return_inverse=True)
     numbers = {phone: number for number, phone in enumerate(frames.phones)}
@@ -82,7 +82,7 @@ def mixed_language_scores(view: View) -> Floats:
     words = np.array([numbers.get(word, -1) for word in lattice.vocabulary], np.int64)[lattice.label]
     words[(words < 0) & (lattice.target == len(lattice.times) - 1)] = boundary
     arcs = lattice.source.astype(np.int64), lattice.target.astype(np.int64)
-    earlier, previous = _histories(*arcs, words, arc_posteriors(lattice), boundary)[lattice.source].T
+    earlier, previous = _histories(*arcs, words, view.shared(posteriors_of_arcs), boundary)[lattice.source].T
     others = cluster_probabilities(automaton.clusters, earlier, previous, words)
     # The text does not tell how often new words come, so <unk> keeps its score.
     mixed = (words >= 0) & (words != numbers.get(UNKNOWN_WORD, -1))
